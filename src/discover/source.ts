@@ -1,0 +1,69 @@
+import type { FormSettings } from '../config/sections/discovery.js';
+import type { Failure } from '../model/errors.js';
+import type { HeaderMap } from '../model/http.js';
+import type { Link, LinkKind, MalformedLink } from '../model/link.js';
+
+/** A response, as link sources see it. */
+export interface Document {
+  url: URL;
+  headers: HeaderMap;
+  /** Such as `text/html`: lower case, no parameters, sniffed if the server gave none. */
+  mediaType: string;
+  /** Empty when no source asked for this media type. */
+  body: Buffer;
+  /** What relative links resolve against: `<base>` in HTML, and otherwise `url`. */
+  readonly base: URL;
+  /** The body's encoding as a browser finds it. */
+  readonly charset: string;
+  /** The body, decoded on first use. */
+  readonly text: string;
+}
+
+export interface LinkOptions extends Pick<Link, 'nofollow' | 'guess' | 'method' | 'body' | 'bodyType' | 'text'> {
+  /** `page` when absent. */
+  kind?: LinkKind;
+  /** In place of the document's. */
+  base?: URL;
+  /** Where in the body the link is written, in bytes. */
+  offset?: number;
+}
+
+/** Takes what a source finds. */
+export interface Collector {
+  /** `href` is as written: the collector resolves it, and sorts out `mailto:` and malformed ones. */
+  link(href: string, options?: LinkOptions): void;
+  email(address: string): void;
+  /** Records that the document is damaged. What was collected is kept. */
+  error(failure: Failure): void;
+}
+
+/** One way of finding links. It does no I/O. */
+export interface LinkSource {
+  /** Its links are tagged with this, and `--sources` selects it by this. */
+  name: string;
+  /** Its links are guesses. */
+  speculative?: boolean;
+  /** Whether it reads bodies of this media type. A source without this reads headers, and sees every response. */
+  reads?(mediaType: string): boolean;
+  find(document: Document, collect: Collector): void;
+}
+
+export interface Findings {
+  links: Link[];
+  emails: string[];
+  malformed: MalformedLink[];
+  /** The ids and anchor names of an HTML page, when positions are asked for. */
+  anchors?: string[] | undefined;
+  /** The first thing that went wrong, if anything did. */
+  error?: Failure | undefined;
+}
+
+export interface DiscoveryOptions {
+  /** Names of built-in sources, the groups `default` and `all`, and users' own sources. */
+  sources: (string | LinkSource)[];
+  forms: FormSettings;
+  /** Gives every occurrence of a link, with its fragment, line, column and text, and a page's anchors. */
+  positions: boolean;
+  /** A document with more links than this gets the error `too-many-links`. */
+  maxLinks: number;
+}

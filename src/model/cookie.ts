@@ -1,0 +1,15 @@
+/** A cookie as the database keeps it. Session, domain, path and name together identify it. */
+export interface StoredCookie {
+  /** Which jar it belongs to; 0 unless identities rotate. */
+  session: number;
+  domain: string;
+  path: string;
+  name: string;
+  /** Encrypted when the run has a key. Null in a change means that the cookie is gone. */
+  value: string | null;
+  /** In milliseconds since the epoch; null for a cookie that ends with the session. */
+  expires: number | null;
+  hostOnly: boolean;
+  secure: boolean;
+  httpOnly: boolean;
+}

@@ -1,0 +1,40 @@
+/** What a link's target is to the page that names it. */
+export type LinkKind = 'page' | 'asset' | 'form' | 'sitemap';
+
+/** Where a link is written. Filled in only when the job asks for positions. */
+export interface Position {
+  /** From 1. */
+  line: number;
+  /** From 1, in characters. */
+  column: number;
+}
+
+/** A request that a document leads to. */
+export interface Link extends Partial<Position> {
+  /** Absolute, as WHATWG parsing gives it, without its fragment. */
+  url: string;
+  /** The name of the link source that found it. */
+  source: string;
+  kind: LinkKind;
+  /** Read out of something that is not a link. A guess never counts as broken. */
+  guess?: boolean;
+  nofollow?: boolean;
+  /** An HTTP redirect: the target stands in for its source, at the same depth. */
+  redirect?: boolean;
+  /** GET when absent. */
+  method?: string;
+  body?: string;
+  /** The Content-Type of `body`. */
+  bodyType?: string;
+  /** Without the `#`, as the URL parser serialises it. Filled in with the position. */
+  fragment?: string;
+  /** The link's text, or an image's alt text. Filled in with the position. */
+  text?: string;
+}
+
+/** Something written as a link that is not a URL. */
+export interface MalformedLink extends Partial<Position> {
+  href: string;
+  source: string;
+  text?: string;
+}

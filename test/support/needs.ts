@@ -1,0 +1,30 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { describe, test } from 'vitest';
+
+/** `describe` for tests that need something installed: skipped without it, and a failure in CI. */
+export function describeWith(what: string, present: unknown, name: string, body: () => void) {
+  if (present) return describe(name, body);
+  return describe(name, () => {
+    test.skipIf(process.env.CI !== 'true')(`needs ${what}`, () => {
+      throw new Error(`${what} is missing; .ci/run provides it`);
+    });
+  });
+}
+
+export function onPath(program: string) {
+  const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];
+  return folders.map((folder) => join(folder, program)).find((path) => existsSync(path));
+}
+
+/** Tests on one folder of the public conformance data. */
+export function describeConformance(folder: string, name: string, body: (path: string) => void) {
+  const root = process.env.CONFORMANCE_DIR;
+  describeWith('CONFORMANCE_DIR', root, name, () => body(join(root as string, folder)));
+}
+
+/** Real sites, from Debian's packages python3.11-doc and openjdk-17-doc. */
+export const MANUALS = {
+  python: '/usr/share/doc/python3.11/html',
+  jdk: '/usr/share/doc/openjdk-17-jre-headless/api',
+};

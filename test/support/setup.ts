@@ -1,0 +1,8 @@
+import fc from 'fast-check';
+
+fc.configureGlobal({ seed: 20261220, numRuns: 200 });
+
+// Tests talk to their own servers alone, whatever proxy the machine names.
+for (const name of Object.keys(process.env)) {
+  if (/^((https?|all|no)_proxy|dragline_.*)$/i.test(name)) delete process.env[name];
+}

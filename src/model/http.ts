@@ -89,3 +89,9 @@ export function redirectKeepsMethod(status: number, method: string): boolean {
   if (status === 303) return method === 'GET' || method === 'HEAD';
   return method !== 'POST' || status >= 307;
 }
+
+/** Where a URL in a header leads. Bytes past ASCII are percent-encoded as they came, as browsers do. */
+export function resolveHeaderUrl(value: string, base: URL): URL | undefined {
+  const ascii = value.replace(/[\x80-\xff]/g, (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`);
+  return URL.parse(ascii, base.href) ?? undefined;
+}

@@ -85,7 +85,7 @@ export function parseHtml(text: string): Dom {
     }
 
     protected override prepareToken(token: Token.Token): void {
-      spend(parser.openElements.stackTop + parser.activeFormattingElements.entries.length + 1);
+      spend(parser.openElements.stackTop + 1);
       super.prepareToken(token);
     }
   }

@@ -1,5 +1,7 @@
-/** What a link's target is to the page that names it. */
-export type LinkKind = 'page' | 'asset' | 'form' | 'sitemap';
+/** Why a URL is wanted, weakest first. A URL that is wanted in several ways has the strongest. */
+export const LINK_KINDS = ['page', 'form', 'asset', 'sitemap', 'follow', 'start'] as const;
+
+export type LinkKind = (typeof LINK_KINDS)[number];
 
 /** Where a link is written. Filled in only when the job asks for positions. */
 export interface Position {
@@ -30,6 +32,12 @@ export interface Link extends Partial<Position> {
   fragment?: string;
   /** The link's text, or an image's alt text. Filled in with the position. */
   text?: string;
+  /** Higher goes first among its site's URLs; 0 when absent. */
+  priority?: number;
+  /** Joins the duplicate key, so that a URL can be requested again as a resource of its own. */
+  variant?: string;
+  /** Any JSON. It is stored with the request, and comes back with its visit. */
+  data?: unknown;
 }
 
 /** Something written as a link that is not a URL. */

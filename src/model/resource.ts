@@ -1,0 +1,94 @@
+import type { Failure } from './errors.js';
+import type { LinkKind } from './link.js';
+
+export const RESOURCE_STATES = [
+  'discovered',
+  'fetch-ignored',
+  'fetch-forbidden',
+  'fetch-error',
+  'fetched',
+  'parse-ignored',
+  'parse-error',
+  'parsed',
+] as const;
+
+export type ResourceState = (typeof RESOURCE_STATES)[number];
+
+/** What came of asking for a URL. */
+export interface Result {
+  state: ResourceState;
+  status: number | null;
+  /** The media type, without parameters. */
+  contentType: string | null;
+  /** In bytes: unpacked if the body was read, and otherwise as the server declared it. */
+  size: number | null;
+  timeMs: number | null;
+  /** Where a redirect leads. */
+  redirect: string | null;
+  error: Failure | null;
+}
+
+/** How a run came to a URL. */
+export interface Route {
+  /** Links on the shortest way from a start URL. Redirects add none. */
+  depth: number;
+  /** The last page on that way. Among equally short ways, the one whose URL sorts first. */
+  referrer: string | null;
+  kind: LinkKind;
+  /** The link source that found it on the referrer. */
+  source: string;
+  /** Only guesses lead to it. */
+  guess: boolean;
+}
+
+/** One request that a run knows of, whether or not it was sent. */
+export interface Resource extends Result, Route {
+  url: string;
+  method: string;
+  /** Why a rule refused to fetch or to parse it. */
+  reason: string | null;
+}
+
+/** A request that waits in the database for its turn. */
+export interface Task extends Route {
+  id: number;
+  key: string;
+  url: string;
+  method: string;
+  body: string | null;
+  bodyType: string | null;
+  /** Redirects in a row that led here. */
+  hops: number;
+  /** Times that it has been sent. */
+  attempts: number;
+  /** What its link carried. */
+  data: unknown;
+}
+
+/** Scraped data. Of items with one name and key, the first is kept. */
+export interface Item {
+  name: string;
+  key?: string | undefined;
+  data: unknown;
+}
+
+/** Builds the record in its documented order, and leaves out whatever else its parts hold. */
+export function toResource(
+  { url, method, depth, referrer, kind, source, guess }: Route & Pick<Resource, 'url' | 'method'>,
+  { state, status, contentType, size, timeMs, redirect, error }: Result,
+  reason: string | null,
+): Resource {
+  // biome-ignore format: a list of names reads better on few lines
+  return {
+    url, method, state, status, contentType, size, timeMs, depth, referrer, redirect, reason, error, kind, source, guess,
+  };
+}
+
+export function emptyResult(state: ResourceState): Result {
+  return { state, status: null, contentType: null, size: null, timeMs: null, redirect: null, error: null };
+}
+
+/** A look for /sitemap.xml that found none. Like a missing robots.txt it is no page and no error, so it is not counted. */
+export function isVainProbe({ kind, guess }: Route, { error }: Result): boolean {
+  return kind === 'sitemap' && guess && error !== null;
+}

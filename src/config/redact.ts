@@ -1,0 +1,73 @@
+// Takes literal secrets out of a configuration, as the user wrote it, before it is stored or shown.
+import { isHarmlessHeader, REDACTED } from './secrets.js';
+
+type Path = readonly string[];
+
+/** Settings whose every value is secret, by their dotted path below the top, a site or a profile. */
+const SECRET_SETTING =
+  /^(auth\.(password|token|key|clientSecret|refreshToken|fields\..*)|encryption\.key|tls\.(.*\.)?passphrase)$/s;
+const HEADER_SETTING = /^(?:identities\.\d+\.)?headers\.(.*)$/s;
+/** Settings that take a URL without its scheme. */
+const ADDRESS_SETTING = /^(start|proxy)(\.|$)/;
+
+/** A reference with its label, as in `sid=${SID}`. */
+const LABELLED_REFERENCE = /(?:(?<![\w.-])[\w.-]+[=:])?"?\$\{[A-Za-z_]\w*\}"?/g;
+/** What may stand around references: an authentication scheme, and separators. */
+const FRAME = /^([A-Za-z-]+ )?[\s;,]*$/;
+
+const URL_CREDENTIALS = /^(\s*[a-z][a-z\d+.-]*:\/\/)([^/?#]*)@/i;
+const BARE_CREDENTIALS = /^()([^/?#]*)@/;
+/** A proxy has no path, so even a password with a bare `/`, `?` or `#` ends at the last `@`. */
+const PROXY_CREDENTIALS = /^(\s*[a-z][a-z\d+.-]*:\/\/|)(.*)@/is;
+
+/** A copy in which `[redacted]` stands for each literal secret. `${NAME}` references stay. */
+export function redactConfig<Raw>(raw: Raw): Raw {
+  return mapValues(raw, [], (value, path) => redactValue(value, settingOf(path))) as Raw;
+}
+
+/** The dotted paths of the values that lost a secret to `redactConfig`. */
+export function findRedacted(raw: unknown): string[] {
+  const paths: string[] = [];
+  mapValues(raw, [], (value, path) => {
+    if (typeof value === 'string' && value.includes(REDACTED)) paths.push(path.join('.'));
+  });
+  return paths;
+}
+
+function mapValues(value: unknown, path: Path, change: (value: unknown, path: Path) => unknown): unknown {
+  if (Array.isArray(value)) return value.map((item, index) => mapValues(item, [...path, String(index)], change));
+  if (!isPlainObject(value)) return change(value, path);
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, mapValues(item, [...path, key], change)]));
+}
+
+function isPlainObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && [Object.prototype, null].includes(Object.getPrototypeOf(value));
+}
+
+function settingOf(path: Path): string {
+  return path[0] === 'sites' || path[0] === 'profiles' ? settingOf(path.slice(2)) : path.join('.');
+}
+
+function redactValue(value: unknown, setting: string): unknown {
+  const text = value instanceof URL ? value.href : value;
+  if (typeof text !== 'string' && typeof text !== 'number') return value;
+  const header = HEADER_SETTING.exec(setting)?.[1];
+  if (SECRET_SETTING.test(setting) || (header && !isHarmlessHeader(header))) return redactSecret(String(text));
+  if (typeof text === 'number') return text;
+  return text.includes('PRIVATE KEY-----') ? REDACTED : redactUrl(text, setting);
+}
+
+function redactSecret(text: string): string {
+  const rest = text.replace(LABELLED_REFERENCE, '');
+  return text === '' || (rest !== text && FRAME.test(rest)) ? text : REDACTED;
+}
+
+function redactUrl(text: string, setting: string): string {
+  const bare = ADDRESS_SETTING.test(setting) && !text.includes('://');
+  const pattern = setting.startsWith('proxy') ? PROXY_CREDENTIALS : bare ? BARE_CREDENTIALS : URL_CREDENTIALS;
+  return text.replace(pattern, (_, scheme: string, credentials: string) => {
+    // A user name without a password is a token.
+    const [, user = '', password = credentials] = /^([^:]*:)(.+)$/s.exec(credentials) ?? [];
+    return `${scheme}${user}${redactSecret(password)}@`;
+  });
+}

@@ -1,0 +1,68 @@
+import { type Environment, REDACTED, referencesIn, resolveSecret } from './secrets.js';
+
+/** Shorter values turn up in ordinary text, where replacing them would garble it and give them away. */
+const MIN_LENGTH = 4;
+/** Sites issue tokens without end; only the latest ones still open anything. */
+const MAX_TOKENS = 64;
+
+/** Hands out a run's secrets and remembers them, so that it can take them out of text again. */
+export interface Vault {
+  /** Fills in the references of a value that is no secret itself, such as a user name. */
+  resolve(value: string): string;
+  /** Fills in the references of a secret, and remembers the whole and each part. */
+  reveal(value: string): string;
+  /** Remembers a secret that is final as it stands. */
+  keep(secret: string): void;
+  /** Remembers a token that a site issued. */
+  keepToken(token: string): void;
+  scrub(text: string): string;
+}
+
+export function createVault(env: Environment): Vault {
+  const secrets = new Set<string>();
+  let tokens: string[] = [];
+  let pattern: RegExp | undefined;
+
+  function keep(secret: string): void {
+    if (secret.length < MIN_LENGTH || secrets.has(secret)) return;
+    secrets.add(secret);
+    pattern = undefined;
+  }
+
+  return {
+    resolve: (value) => resolveSecret(value, env),
+    reveal(value) {
+      for (const part of [value, ...referencesIn(value)]) keep(resolveSecret(part, env));
+      return resolveSecret(value, env);
+    },
+    keep,
+    keepToken(token) {
+      if (token.length < MIN_LENGTH || tokens.includes(token)) return;
+      tokens = [...tokens.slice(1 - MAX_TOKENS), token];
+      pattern = undefined;
+    },
+    scrub(text) {
+      if (secrets.size + tokens.length === 0) return text;
+      pattern ??= new RegExp(
+        [...secrets, ...tokens]
+          .sort((a, b) => b.length - a.length)
+          .map(spellings)
+          .join('|'),
+        'g',
+      );
+      return text.replace(pattern, REDACTED);
+    },
+  };
+}
+
+/** A regular expression for a text however URLs spell it: each sign as it is, or percent-encoded once or more. */
+export function spellings(text: string): string {
+  return text.replace(/[^A-Za-z\d]/gu, (sign) => {
+    const encoded = Buffer.from(sign)
+      .toString('hex')
+      .replace(/../g, '%(?:25)*$&')
+      .replace(/[a-f]/g, (digit) => `[${digit}${digit.toUpperCase()}]`);
+    const plain = sign === ' ' ? '[ +]' : sign.replace(/[\\^$.*+?()[\]{}|]/, '\\$&');
+    return `(?:${encoded}|${plain})`;
+  });
+}

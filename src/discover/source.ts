@@ -2,6 +2,7 @@ import type { FormSettings } from '../config/sections/discovery.js';
 import type { Failure } from '../model/errors.js';
 import type { HeaderMap } from '../model/http.js';
 import type { Link, LinkKind, MalformedLink } from '../model/link.js';
+import type { Markup } from './html/markup.js';
 
 /** A response, as link sources see it. */
 export interface Document {
@@ -9,7 +10,7 @@ export interface Document {
   headers: HeaderMap;
   /** Such as `text/html`: lower case, no parameters, sniffed if the server gave none. */
   mediaType: string;
-  /** Empty when no source asked for this media type. */
+  /** Empty when no source asked for this media type. HTML and CSS in UTF-16 or ISO-2022-JP are recoded as UTF-8. */
   body: Buffer;
   /** What relative links resolve against: `<base>` in HTML, and otherwise `url`. */
   readonly base: URL;
@@ -17,6 +18,8 @@ export interface Document {
   readonly charset: string;
   /** The body, decoded on first use. */
   readonly text: string;
+  /** The tags of an HTML or SVG body that bear on links, scanned once for all sources. Empty for other types. */
+  readonly markup: Markup;
 }
 
 export interface LinkOptions extends Pick<Link, 'nofollow' | 'guess' | 'method' | 'body' | 'bodyType' | 'text'> {
@@ -30,6 +33,8 @@ export interface LinkOptions extends Pick<Link, 'nofollow' | 'guess' | 'method' 
 
 /** Takes what a source finds. */
 export interface Collector {
+  /** Whether `offset` and `text` are used. When they are not, a source need not work them out. */
+  readonly positions: boolean;
   /** `href` is as written: the collector resolves it, and sorts out `mailto:` and malformed ones. */
   link(href: string, options?: LinkOptions): void;
   email(address: string): void;

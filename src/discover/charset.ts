@@ -1,0 +1,31 @@
+import { isAscii, isUtf8 } from 'node:buffer';
+import { legacyHookDecode, normalizeEncoding, TextDecoder } from '@exodus/bytes/encoding.js';
+import { percentEncodeAfterEncoding } from '@exodus/bytes/whatwg.js';
+import type { HeaderMap } from '../model/http.js';
+import { charsetLabels, type Undecoded } from './charset-labels.js';
+import type { Codec } from './codec.js';
+
+/** The encoding's name in lower case: by byte-order mark, header, the document's own word, and then its bytes. */
+export function findCharset(response: Undecoded): string {
+  for (const label of charsetLabels(response)) {
+    const charset = normalizeEncoding(label);
+    if (charset) return charset;
+  }
+  const { body, mediaType } = response;
+  if (isAscii(body)) return mediaType === 'text/html' ? 'windows-1252' : 'utf-8';
+  return isUtf8(body) ? 'utf-8' : 'windows-1252';
+}
+
+/** Reads a body as a browser does. Import this module with `import()`: its tables take a while to load. */
+export function decodeBody(body: Buffer, headers: HeaderMap, mediaType: string): { text: string; charset: string } {
+  const charset = findCharset({ body, headers, mediaType });
+  return { text: legacyHookDecode(body, charset), charset };
+}
+
+export function codecFor(charset: string): Codec {
+  if (charset === 'replacement') return { charset, decode: () => '\ufffd' };
+  const decoder = new TextDecoder(charset, { ignoreBOM: true });
+  const decode = (bytes: Buffer): string => decoder.decode(bytes);
+  if (charset.startsWith('utf-')) return { charset, decode };
+  return { charset, decode, encodeQuery: (query) => percentEncodeAfterEncoding(charset, query, '') };
+}

@@ -1,0 +1,29 @@
+import { isAscii, isUtf8 } from 'node:buffer';
+import { charsetLabels, type Undecoded } from './charset-labels.js';
+
+/** A body's encoding, ready for use. */
+export interface Codec {
+  charset: string;
+  /** Keeps any byte-order mark. */
+  decode(bytes: Buffer): string;
+  /** Percent-encodes what is not ASCII in a URL's query. Absent where that is UTF-8, as the URL parser does it. */
+  encodeQuery?: ((query: string) => string) | undefined;
+}
+
+export const UTF8: Codec = { charset: 'utf-8', decode: (bytes) => bytes.toString() };
+
+/** A character reference that may put something other than ASCII in a query. */
+const WIDE_REFERENCE = /&(?!amp;|lt;|gt;|quot;)[#a-z]/i;
+
+/** Loads the tables of the legacy encodings only for a body that needs them. */
+export async function loadCodec(response: Undecoded): Promise<Codec> {
+  const { body, mediaType } = response;
+  const [label] = charsetLabels(response);
+  if (label === undefined) {
+    if (mediaType === 'text/html' && isAscii(body)) {
+      if (!WIDE_REFERENCE.test(body.toString('latin1'))) return { ...UTF8, charset: 'windows-1252' };
+    } else if (isUtf8(body)) return UTF8;
+  } else if (/^utf-?8$/i.test(label)) return UTF8;
+  const { codecFor, findCharset } = await import('./charset.js');
+  return codecFor(findCharset(response));
+}

@@ -1,0 +1,128 @@
+import { DraglineError, type Failure } from '../model/errors.js';
+import type { Link, MalformedLink, Position } from '../model/link.js';
+import { detach, plural } from '../model/text.js';
+import { mailtoAddresses } from './mailto.js';
+import { asksNofollow } from './nofollow.js';
+import { locate } from './positions.js';
+import { fragmentOf, type Resolve, type Resolver, type Target } from './resolver.js';
+import type { Collector, DiscoveryOptions, Document, Findings, LinkOptions, LinkSource } from './source.js';
+
+const NO_OPTIONS: LinkOptions = {};
+const LONGEST_MALFORMED = 2048;
+
+/** Gathers one document's findings from one source after another. */
+export class LinkCollector implements Collector {
+  readonly positions: boolean;
+  readonly #document: Document;
+  readonly #resolver: Resolver;
+  readonly #maxLinks: number;
+  readonly #nofollow: boolean;
+  readonly #links: Link[] = [];
+  readonly #malformed: MalformedLink[] = [];
+  readonly #emails = new Set<string>();
+  /** What awaits a line and column, and its byte offset. */
+  readonly #placed: Partial<Position>[] = [];
+  readonly #offsets: number[] = [];
+  #error: Failure | undefined;
+  #source = '';
+  #speculative = false;
+  #base: URL | undefined;
+  #resolve: Resolve | undefined;
+
+  constructor(document: Document, resolver: Resolver, { positions, maxLinks }: DiscoveryOptions) {
+    this.positions = positions;
+    this.#document = document;
+    this.#resolver = resolver;
+    this.#maxLinks = maxLinks;
+    this.#nofollow = asksNofollow(document);
+  }
+
+  /** Throws what the source throws, and stops it at the limit on links. */
+  run(source: LinkSource): void {
+    this.#source = source.name;
+    this.#speculative = source.speculative === true;
+    source.find(this.#document, this);
+  }
+
+  link(href: string, options = NO_OPTIONS): void {
+    const base = options.base ?? this.#document.base;
+    if (!this.positions && href.startsWith('#') && base === this.#document.url && !options.method) return;
+    if (base !== this.#base || this.#resolve === undefined) {
+      this.#base = base;
+      this.#resolve = this.#resolver(base, this.#document.markup.codec.encodeQuery);
+    }
+    const target = this.#resolve(href);
+    if (target === undefined) this.#addMalformed(href, options);
+    else if (target.type === 'link') this.#addLink(target, href, options);
+    else if (target.type === 'mail') for (const address of mailtoAddresses(target.url)) this.email(address);
+  }
+
+  email(address: string): void {
+    if (this.#emails.has(address)) return;
+    this.#checkRoom();
+    this.#emails.add(detach(address));
+  }
+
+  error(failure: Failure): void {
+    this.#error ??= failure;
+  }
+
+  finish(): Findings {
+    const { body, markup } = this.#document;
+    if (this.#placed.length > 0) locate(this.#placed, this.#offsets, body, markup.codec);
+    return { links: this.#links, emails: [...this.#emails], malformed: this.#malformed, error: this.#error };
+  }
+
+  #addLink(target: Target, href: string, options: LinkOptions): void {
+    const links = this.#links;
+    const link: Link = { url: target.url, source: this.#source, kind: options.kind ?? 'page' };
+    if (options.guess ?? this.#speculative) link.guess = true;
+    if (options.nofollow || this.#nofollow) link.nofollow = true;
+    if (options.method !== undefined) link.method = options.method;
+    if (options.body !== undefined) link.body = detach(options.body);
+    if (options.bodyType !== undefined) link.bodyType = options.bodyType;
+    if (!this.positions && target.slot < links.length && isRepeat(link, links[target.slot] as Link)) return;
+    this.#checkRoom();
+    target.slot = links.length;
+    links.push(link);
+    if (!this.positions) return;
+    const fragment = fragmentOf(href);
+    if (fragment !== undefined) link.fragment = detach(fragment);
+    this.#place(link, options);
+  }
+
+  #addMalformed(href: string, options: LinkOptions): void {
+    if (options.guess ?? this.#speculative) return;
+    this.#checkRoom();
+    const malformed = { href: detach(href.slice(0, LONGEST_MALFORMED)), source: this.#source };
+    this.#malformed.push(malformed);
+    if (this.positions) this.#place(malformed, options);
+  }
+
+  #place(item: Link | MalformedLink, { text, offset }: LinkOptions): void {
+    if (text) item.text = detach(text);
+    if (offset === undefined) return;
+    this.#placed.push(item);
+    this.#offsets.push(offset);
+  }
+
+  #checkRoom(): void {
+    if (this.#links.length + this.#malformed.length + this.#emails.size < this.#maxLinks) return;
+    throw new DraglineError('too-many-links', `The document has more than ${plural(this.#maxLinks, 'link')}.`, {
+      hint: 'The first ones were kept; raise the limit on links to read the rest.',
+    });
+  }
+}
+
+function isRepeat(link: Link, earlier: Link): boolean {
+  return (
+    link.url === earlier.url &&
+    link.source === earlier.source &&
+    link.kind === earlier.kind &&
+    link.guess === earlier.guess &&
+    link.nofollow === earlier.nofollow &&
+    link.method === earlier.method &&
+    link.body === earlier.body &&
+    link.bodyType === earlier.bodyType
+  );
+}

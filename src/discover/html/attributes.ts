@@ -1,0 +1,61 @@
+import type { LinkKind } from '../../model/link.js';
+import { nameTable } from './names.js';
+
+/** By attribute, then by element: what the URL leads to. */
+export type AttributeTable = ReadonlyMap<string, ReadonlyMap<string, LinkKind>>;
+
+function attributeTable(rows: [attribute: string, kind: LinkKind, elements: string][]): AttributeTable {
+  const table = new Map<string, Map<string, LinkKind>>();
+  for (const [attribute, kind, elements] of rows) {
+    const kinds = table.get(attribute) ?? new Map<string, LinkKind>();
+    for (const element of elements.split(' ')) kinds.set(element, kind);
+    table.set(attribute, kinds);
+  }
+  return table;
+}
+
+const SVG_USERS = 'image use script feimage pattern filter lineargradient radialgradient textpath mpath tref cursor';
+
+/** The URLs that browsers load or offer. A frame is an asset, since its page is not whole without it. */
+export const URL_ATTRIBUTES = attributeTable([
+  ['href', 'page', 'a area link'],
+  ['href', 'asset', `${SVG_USERS} ?xml-stylesheet`],
+  ['xlink:href', 'page', 'a'],
+  ['xlink:href', 'asset', SVG_USERS],
+  ['src', 'asset', 'img image script iframe frame embed audio video source track input'],
+  ['srcset', 'asset', 'img source'],
+  ['imagesrcset', 'asset', 'link'],
+  ['poster', 'asset', 'video'],
+  ['data', 'asset', 'object'],
+  ['background', 'asset', 'body table thead tbody tfoot tr td th'],
+  ['cite', 'page', 'blockquote q ins del'],
+  ['longdesc', 'page', 'img iframe frame'],
+]);
+
+/** Obsolete attributes, those that only a script reads, and those that nobody navigates to. */
+export const RARE_ATTRIBUTES = attributeTable([
+  ['ping', 'page', 'a area'],
+  ['manifest', 'asset', 'html'],
+  ['profile', 'page', 'head'],
+  ['action', 'page', 'isindex'],
+  ['implementation', 'asset', 'import'],
+  ['value', 'asset', 'param'],
+  ['src', 'asset', 'applet bgsound layer ilayer'],
+  ['code', 'asset', 'applet'],
+  ['codebase', 'page', 'applet object'],
+  ['archive', 'asset', 'applet object'],
+  ['lowsrc', 'asset', 'img'],
+  ['dynsrc', 'asset', 'img'],
+  ['data-src', 'asset', 'img iframe script source video audio'],
+  ['data-srcset', 'asset', 'img source'],
+]);
+
+const LINK_NAMES = [
+  ...URL_ATTRIBUTES.keys(),
+  ...RARE_ATTRIBUTES.keys(),
+  ...['srcdoc', 'style', 'rel', 'name', 'content', 'http-equiv', 'charset'],
+];
+
+/** What one scan keeps, so that it serves every source. */
+export const FOR_LINKS = nameTable(LINK_NAMES);
+export const FOR_POSITIONS = nameTable([...LINK_NAMES, 'id', 'alt']);

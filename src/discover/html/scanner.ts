@@ -1,0 +1,218 @@
+import { ForeignContent } from './foreign.js';
+import { findName, type NameTable, nameTable, readName, spells } from './names.js';
+import { commentEnd, RAW_TEXT, rawTextEnd } from './raw-text.js';
+
+/** Byte offsets; `end` is exclusive. */
+export interface Range {
+  start: number;
+  end: number;
+}
+
+/** The range is the value's, inside any quotes. */
+export interface Attribute extends Range {
+  name: string;
+}
+
+/** A start tag. */
+export interface Tag extends Range {
+  name: string;
+  attributes: Attribute[];
+  /** An element of SVG, MathML or an XML document. */
+  foreign: boolean;
+}
+
+export interface Scan {
+  tags: Tag[];
+  /** The content of each `<style>`. In a foreign one, character references count. */
+  styles: (Range & { foreign: boolean })[];
+  /** Each from just past its `<!--` up to its `>`. */
+  comments: Range[];
+  doctype: Range | undefined;
+}
+
+export interface ScanOptions {
+  /** Keeps these attributes alone, and only the tags that have one. Without it, everything is kept. */
+  wanted?: NameTable | undefined;
+  /** XHTML or SVG: no element holds raw text. */
+  xml?: boolean;
+}
+
+const BANG = 0x21;
+const DOUBLE_QUOTE = 0x22;
+const SINGLE_QUOTE = 0x27;
+const SLASH = 0x2f;
+const LESS_THAN = 0x3c;
+const EQUALS = 0x3d;
+const GREATER_THAN = 0x3e;
+const QUESTION = 0x3f;
+
+const SPACE = 1;
+const ENDS_VALUE = 2;
+const ENDS_TAG_NAME = 4;
+const ENDS_ATTRIBUTE_NAME = 8;
+const LETTER = 16;
+const CLASSES = Uint8Array.from({ length: 256 }, (_, byte) => {
+  const character = String.fromCharCode(byte);
+  return (
+    (/[\t\n\f\r ]/.test(character) ? SPACE : 0) |
+    (/[\t\n\f\r >]/.test(character) ? ENDS_VALUE : 0) |
+    (/[\t\n\f\r >/]/.test(character) ? ENDS_TAG_NAME : 0) |
+    (/[\t\n\f\r >/=]/.test(character) ? ENDS_ATTRIBUTE_NAME : 0) |
+    (/[A-Za-z]/.test(character) ? LETTER : 0)
+  );
+});
+
+/** Tags that change how the bytes after them are read. */
+const SWITCHES = nameTable([...RAW_TEXT, 'svg', 'math']);
+/** Spares the commonest tags a new string each. */
+const COMMON = nameTable('a div h1 h2 h3 h4 img li link meta p script section source span td th tr ul'.split(' '));
+
+function is(kind: number, byte: number | undefined): boolean {
+  return ((CLASSES[byte as number] as number) & kind) !== 0;
+}
+
+/**
+ * Finds start tags as the HTML tokenizer does (HTML, 13.2.5), in any encoding that keeps ASCII's punctuation.
+ * It builds no tree and makes no string for what is not wanted. The tests hold it equal to parse5.
+ */
+export function scanHtml(bytes: Buffer, options: ScanOptions = {}): Scan {
+  const scanner = new Scanner(bytes, options);
+  scanner.run();
+  return scanner.scan;
+}
+
+class Scanner {
+  readonly scan: Scan = { tags: [], styles: [], comments: [], doctype: undefined };
+  readonly #bytes: Buffer;
+  readonly #wanted: NameTable | undefined;
+  readonly #xml: boolean;
+  #foreign: ForeignContent | undefined;
+  /** These two describe the tag last read. */
+  #attributes: Attribute[] | undefined;
+  #selfClosing = false;
+
+  constructor(bytes: Buffer, { wanted, xml = false }: ScanOptions) {
+    this.#bytes = bytes;
+    this.#wanted = wanted;
+    this.#xml = xml;
+  }
+
+  run(): void {
+    const bytes = this.#bytes;
+    const last = bytes.length - 1;
+    let at = 0;
+    while (at < last) {
+      if (bytes[at++] !== LESS_THAN) continue;
+      const start = at - 1;
+      const closing = bytes[at] === SLASH && at < last;
+      if (closing) at++;
+      // In XML, `<?xml-stylesheet href="..."?>` is read as a tag.
+      if (!is(LETTER, bytes[at]) && !(this.#xml && bytes[at] === QUESTION)) {
+        if (closing || bytes[at] === BANG || bytes[at] === QUESTION) at = this.#declaration(start);
+        continue;
+      }
+      while (at < last && !is(ENDS_TAG_NAME, bytes[at])) at++;
+      const nameEnd = at;
+      this.#attributes = undefined;
+      this.#selfClosing = false;
+      at = bytes[at] === GREATER_THAN ? at + 1 : this.#readAttributes(at);
+      if (at === -1) return;
+      if (closing) {
+        if (this.#foreign?.isOpen) this.#foreign.end(readName(bytes, start + 2, nameEnd));
+        continue;
+      }
+      const special = findName(SWITCHES, bytes, start + 1, nameEnd);
+      if (special !== undefined || this.#attributes !== undefined || this.#foreign?.isOpen || !this.#wanted) {
+        at = this.#startTag(start, nameEnd, at, special);
+      }
+    }
+  }
+
+  /** Gives the offset past the tag's `>`, or -1 if the input ends first, which drops the tag. */
+  #readAttributes(from: number, wanted = this.#wanted): number {
+    const bytes = this.#bytes;
+    const length = bytes.length;
+    let at = from;
+    while (at < length) {
+      const byte = bytes[at];
+      if (byte === GREATER_THAN) return at + 1;
+      const nameStart = at++;
+      if (is(ENDS_TAG_NAME, byte)) {
+        if (byte === SLASH) this.#selfClosing = bytes[at] === GREATER_THAN;
+        continue;
+      }
+      while (at < length && !is(ENDS_ATTRIBUTE_NAME, bytes[at])) at++;
+      const nameEnd = at;
+      let start = at;
+      let end = at;
+      while (at < length && is(SPACE, bytes[at])) at++;
+      if (at < length && bytes[at] === EQUALS) {
+        at++;
+        while (at < length && is(SPACE, bytes[at])) at++;
+        const quote = bytes[at];
+        if (quote === DOUBLE_QUOTE || quote === SINGLE_QUOTE) {
+          start = ++at;
+          while (at < length && bytes[at] !== quote) at++;
+          end = at++;
+        } else {
+          start = at;
+          while (at < length && !is(ENDS_VALUE, bytes[at])) at++;
+          end = at;
+        }
+      }
+      const name = wanted ? findName(wanted, bytes, nameStart, nameEnd) : readName(bytes, nameStart, nameEnd);
+      if (name !== undefined) this.#keep({ name, start, end });
+    }
+    return -1;
+  }
+
+  /** Of two attributes with one name, the first counts. */
+  #keep(attribute: Attribute): void {
+    if (this.#attributes === undefined) this.#attributes = [attribute];
+    else if (!this.#attributes.some(({ name }) => name === attribute.name)) this.#attributes.push(attribute);
+  }
+
+  /** Gives the offset at which markup goes on. */
+  #startTag(start: number, nameEnd: number, end: number, special: string | undefined): number {
+    const bytes = this.#bytes;
+    const name = special ?? findName(COMMON, bytes, start + 1, nameEnd) ?? readName(bytes, start + 1, nameEnd);
+    const attributes = this.#attributes;
+    const mayBeForeign = name === 'svg' || name === 'math' || this.#foreign?.isOpen === true;
+    const foreign = this.#xml || (mayBeForeign && this.#openElement(name, nameEnd));
+    if (attributes || !this.#wanted) this.scan.tags.push({ name, start, end, attributes: attributes ?? [], foreign });
+    if (special === undefined) return end;
+
+    const { styles } = this.scan;
+    if (name === 'style' && !(foreign && this.#selfClosing) && end > (styles.at(-1)?.end ?? 0)) {
+      styles.push({ start: end, end: rawTextEnd(bytes, end, name), foreign });
+    }
+    return foreign ? end : rawTextEnd(bytes, end, name);
+  }
+
+  #openElement(name: string, nameEnd: number): boolean {
+    const attribute = (wanted: string): string | undefined => {
+      this.#attributes = undefined as Attribute[] | undefined;
+      this.#readAttributes(nameEnd, nameTable([wanted]));
+      const found = this.#attributes?.[0];
+      return found && this.#bytes.toString('latin1', found.start, found.end);
+    };
+    this.#foreign ??= new ForeignContent();
+    return this.#foreign.start({ name, selfClosing: this.#selfClosing, attribute });
+  }
+
+  /** Passes a comment, a DOCTYPE, a CDATA section or a bogus comment. */
+  #declaration(start: number): number {
+    const bytes = this.#bytes;
+    if (spells(bytes, start, '<!--')) {
+      const end = commentEnd(bytes, start + 4);
+      this.scan.comments.push({ start: start + 4, end });
+      return end;
+    }
+    const cdata =
+      (this.#xml || this.#foreign?.allowsCdata) && bytes.toString('latin1', start, start + 9) === '<![CDATA[';
+    const end = cdata ? bytes.indexOf(']]>', start + 9) : bytes.indexOf(GREATER_THAN, start);
+    if (end === -1) return bytes.length;
+    if (spells(bytes, start, '<!doctype')) this.scan.doctype ??= { start, end };
+    return end;
+  }
+}

@@ -1,0 +1,28 @@
+import type { LinkKind } from '../model/link.js';
+import type { Tag } from './html/scanner.js';
+
+/** A URL in a longer text, such as a srcset or a stylesheet. `start` and `end` are indexes into that text. */
+export interface Mention {
+  href: string;
+  start: number;
+  end: number;
+  syntax: Syntax;
+}
+
+/** What a URL is written in. `css-url` is `url()` without quotes, and `url` is a whole attribute. */
+export type Syntax = 'url' | 'srcset' | 'refresh' | 'css-url' | 'css-string';
+
+/** A URL in a body: what link sources collect, and what a mirror rewrites. */
+export interface Reference {
+  href: string;
+  kind: LinkKind;
+  /** Its first byte, and the byte after its last. */
+  offset: number;
+  end: number;
+  syntax: Syntax;
+  /** The tag in one of whose attributes it is. */
+  tag?: Tag | undefined;
+  nofollow?: boolean;
+}
+
+export type Visit = (reference: Reference) => void;

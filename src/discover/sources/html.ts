@@ -1,0 +1,14 @@
+import { collectFrom } from '../html/collect.js';
+import { framesOf } from '../html/frames.js';
+import { visitAttributeUrls } from '../html/references.js';
+import { isMarkup } from '../media-type.js';
+import type { LinkSource } from '../source.js';
+
+/** The attributes of HTML and SVG that hold URLs, and meta refresh. */
+export const htmlSource: LinkSource = {
+  name: 'html',
+  reads: isMarkup,
+  find(document, collect) {
+    for (const frame of framesOf(document)) visitAttributeUrls(frame.markup, collectFrom(frame, collect));
+  },
+};

@@ -32,7 +32,7 @@ export function createDiscoverer(options: DiscoveryOptions): Discoverer {
       for (const entry of selected) {
         try {
           if (entry.reads && !(input.body && entry.reads(input.mediaType))) continue;
-          const source = loaded.get(entry) ?? (await entry.load());
+          const source = loaded.get(entry) ?? (await entry.load(options));
           loaded.set(entry, source);
           collector.run(source);
         } catch (error) {

@@ -5,6 +5,8 @@ import type { Range } from './html/scanner.js';
 /** Part of a body as text, with the way back to its bytes. */
 export interface Excerpt {
   text: string;
+  /** Whether character references were decoded. */
+  escaped: boolean;
   /** The byte offset of a place in `text` that is next to ASCII punctuation or white space. */
   offsetAt(index: number): number;
 }
@@ -36,6 +38,7 @@ export function readExcerpt(bytes: Buffer, { start, end }: Range, codec: Codec, 
   }
   return {
     text: text + raw.slice(done),
+    escaped: references !== 'none',
     offsetAt(index) {
       const step = lastAtMost(indexes, index);
       return (offsets[step] as number) + index - (indexes[step] as number);

@@ -20,6 +20,8 @@ export interface Reference {
   offset: number;
   end: number;
   syntax: Syntax;
+  /** Whether character references count where it is written. */
+  escaped: boolean;
   /** The tag in one of whose attributes it is. */
   tag?: Tag | undefined;
   nofollow?: boolean;

@@ -53,7 +53,7 @@ export const RARE_ATTRIBUTES = attributeTable([
 const LINK_NAMES = [
   ...URL_ATTRIBUTES.keys(),
   ...RARE_ATTRIBUTES.keys(),
-  ...['srcdoc', 'style', 'rel', 'name', 'content', 'http-equiv', 'charset'],
+  ...['srcdoc', 'style', 'rel', 'name', 'property', 'content', 'http-equiv', 'charset'],
 ];
 
 /** What one scan keeps, so that it serves every source. */

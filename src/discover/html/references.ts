@@ -37,17 +37,17 @@ export function visitAttribute(markup: Markup, tag: Tag, attribute: Attribute, u
   // Browsers load nothing for an empty `src`, whereas an empty `href` leads to the page itself.
   if (kind === undefined || (kind === 'asset' && href.trim() === '')) return;
   const nofollow = rel !== undefined && isNofollow(rel);
-  visit({ href, kind, offset: attribute.start, end: attribute.end, syntax: 'url', tag, nofollow });
+  visit({ href, kind, offset: attribute.start, end: attribute.end, syntax: 'url', escaped: true, tag, nofollow });
 }
 
 export function visitMentions(
-  { text, offsetAt }: Excerpt,
+  { text, escaped, offsetAt }: Excerpt,
   parse: (text: string) => Mention[],
   kind: LinkKind,
   tag: Tag | undefined,
   visit: Visit,
 ): void {
   for (const { href, start, end, syntax } of parse(text)) {
-    visit({ href, kind, offset: offsetAt(start), end: offsetAt(end), syntax, tag, nofollow: false });
+    visit({ href, kind, offset: offsetAt(start), end: offsetAt(end), syntax, escaped, tag, nofollow: false });
   }
 }

@@ -23,8 +23,8 @@ export interface Tag extends Range {
 
 export interface Scan {
   tags: Tag[];
-  /** The content of each `<style>`. In a foreign one, character references count. */
-  styles: (Range & { foreign: boolean })[];
+  /** The content of each `<style>`. In a foreign one, character references count, unless it is a CDATA section. */
+  styles: (Range & { escaped: boolean })[];
   /** Each from just past its `<!--` up to its `>`. */
   comments: Range[];
   doctype: Range | undefined;
@@ -184,7 +184,9 @@ class Scanner {
 
     const { styles } = this.scan;
     if (name === 'style' && !(foreign && this.#selfClosing) && end > (styles.at(-1)?.end ?? 0)) {
-      styles.push({ start: end, end: rawTextEnd(bytes, end, name), foreign });
+      const contentEnd = rawTextEnd(bytes, end, name);
+      const escaped = foreign && !bytes.subarray(end, contentEnd).includes('<![CDATA[');
+      styles.push({ start: end, end: contentEnd, escaped });
     }
     return foreign ? end : rawTextEnd(bytes, end, name);
   }

@@ -1,0 +1,60 @@
+// Reading and writing cookie files.
+import { randomUUID } from 'node:crypto';
+import { constants, existsSync } from 'node:fs';
+import { access, mkdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { dirname, resolve } from 'node:path';
+import type { RunSessionSettings } from '../../config/sections/session.js';
+import { decodeTextFile } from '../../model/decode.js';
+import { DraglineError, messageOf, UsageError } from '../../model/errors.js';
+import { formatJson, formatNetscape, parseCookies } from './formats.js';
+import type { JarCookie } from './jar.js';
+
+const MAX_FILE_BYTES = 20_000_000;
+
+/** Gives the cookies to start from, and finds out now, not after the crawl, if they cannot be saved. */
+export async function openCookieFile({ load, save }: RunSessionSettings['cookieFile']): Promise<JarCookie[]> {
+  if (save) await prepareToSave(save);
+  const firstUse = load && save && resolve(load) === resolve(save) && !existsSync(load);
+  return load && !firstUse ? loadCookieFile(load) : [];
+}
+
+async function prepareToSave(path: string): Promise<void> {
+  try {
+    await mkdir(dirname(path), { recursive: true });
+    await access(dirname(path), constants.W_OK);
+    if (existsSync(path) && !(await stat(path)).isFile()) throw new Error('it is not a file');
+  } catch (cause) {
+    throw new UsageError('cookie-file-unwritable', `Cookies cannot be saved to ${path}: ${messageOf(cause)}.`, {
+      hint: 'Choose another path for cookieFile.save.',
+      cause,
+    });
+  }
+}
+
+async function loadCookieFile(path: string): Promise<JarCookie[]> {
+  try {
+    if ((await stat(path)).size > MAX_FILE_BYTES) throw new Error('it is larger than 20 MB');
+    return parseCookies(await decodeTextFile(await readFile(path)));
+  } catch (cause) {
+    throw new UsageError('cookie-file-invalid', `Cookies cannot be loaded from ${path}: ${messageOf(cause)}.`, {
+      hint: "Give cookieFile.load a cookies.txt file or a browser's JSON export.",
+      cause,
+    });
+  }
+}
+
+/** Replaces the file in one step, with one that only its owner can read. */
+export async function saveCookieFile(path: string, cookies: JarCookie[]): Promise<void> {
+  const draft = `${path}.${randomUUID()}.tmp`;
+  try {
+    const text = /\.json$/i.test(path) ? formatJson(cookies) : formatNetscape(cookies);
+    await writeFile(draft, text, { mode: 0o600, flag: 'wx', flush: true });
+    await rename(draft, path);
+  } catch (cause) {
+    await rm(draft, { force: true });
+    throw new DraglineError('cookie-file-unwritable', `Cookies could not be saved to ${path}: ${messageOf(cause)}.`, {
+      hint: 'Check the folder and the free space on its disk.',
+      cause,
+    });
+  }
+}

@@ -1,0 +1,95 @@
+// A run's cookies: a jar for each session, filled from the database and the cookie file.
+import type { Cipher } from '../../config/cipher.js';
+import type { RunSessionSettings } from '../../config/sections/session.js';
+import type { Vault } from '../../config/vault.js';
+import type { StoredCookie } from '../../model/cookie.js';
+import { UsageError } from '../../model/errors.js';
+import type { FetchWrapper } from '../../model/http.js';
+import type { SiteLookup } from '../identity.js';
+import type { Jar, JarCookie } from './jar.js';
+
+export interface Jars {
+  /** Sends and keeps the cookies of one session. */
+  wrapper(session: number): FetchWrapper;
+  takeChanges(): StoredCookie[];
+  /** Writes the cookie file, if one is asked for. */
+  save(): Promise<void>;
+}
+
+export interface JarsOptions {
+  settings: RunSessionSettings;
+  site: SiteLookup;
+  stored: StoredCookie[];
+  vault: Vault;
+}
+
+async function decryptAll(stored: StoredCookie[], cipher: Cipher | undefined): Promise<StoredCookie[]> {
+  if (stored.length === 0) return stored;
+  const { isEncrypted } = await import('../../config/cipher.js');
+  return stored.map((cookie) => {
+    if (cookie.value === null || !isEncrypted(cookie.value)) return cookie;
+    if (cipher) return { ...cookie, value: cipher.decrypt(cookie.value) };
+    throw new UsageError('encryption-key-missing', "The run's cookies are encrypted, and no key is set.", {
+      hint: 'Set encryption.key to the key that the run was started with.',
+    });
+  });
+}
+
+/** A Cookie header that the user wrote beats the jar, name by name. */
+function cookieHeader(given: string | undefined, pairs: string[]): string {
+  if (!given) return pairs.join('; ');
+  const nameOf = (pair: string): string | undefined => pair.split('=', 1)[0]?.trim();
+  const names = new Set(given.split(';').map(nameOf));
+  return [given, ...pairs.filter((pair) => !names.has(nameOf(pair)))].join('; ');
+}
+
+export async function openJars({ settings, site, stored, vault }: JarsOptions): Promise<Jars> {
+  const { encryption, cookieFile } = settings;
+  const cipher = encryption && (await import('../../config/cipher.js')).createCipher(vault.reveal(encryption.key));
+  const resumed = await decryptAll(stored, cipher);
+  const files = cookieFile.load || cookieFile.save ? await import('./file.js') : undefined;
+  // A browser's export holds every site's cookies, so these are read anew on resume and stay out of the database.
+  const loaded = (await files?.openCookieFile(cookieFile)) ?? [];
+  const jars: (Jar | undefined)[] = [];
+  const changes = new Map<string, StoredCookie>();
+
+  async function open(session: number): Promise<Jar> {
+    const { createJar } = await import('./jar.js');
+    const own = resumed.flatMap(({ session: owner, value, ...rest }): JarCookie[] =>
+      owner === session && value !== null ? [{ ...rest, value }] : [],
+    );
+    jars[session] ??= createJar([...loaded, ...own], (cookie, gone) => {
+      const key = [session, cookie.domain, cookie.path, cookie.name].join(';');
+      changes.set(key, { ...cookie, session, value: gone ? null : cookie.value });
+    });
+    return jars[session];
+  }
+
+  const startsEmpty = loaded.length + resumed.length === 0;
+
+  return {
+    wrapper: (session) => async (request, next) => {
+      const { url, headers } = request;
+      if (!site(url).cookies) return next(request);
+      const pairs = (jars[session] ?? (startsEmpty ? undefined : await open(session)))?.pairsFor(url);
+      const response = await next(
+        pairs?.length ? { ...request, headers: { ...headers, cookie: cookieHeader(headers.cookie, pairs) } } : request,
+      );
+      for (const setCookie of response.setCookies) (jars[session] ?? (await open(session))).receive(setCookie, url);
+      return response;
+    },
+    takeChanges() {
+      if (changes.size === 0) return [];
+      const taken = [...changes.values()];
+      changes.clear();
+      return taken.map((cookie) =>
+        cipher && cookie.value !== null ? { ...cookie, value: cipher.encrypt(cookie.value) } : cookie,
+      );
+    },
+    async save() {
+      if (!cookieFile.save) return;
+      const jar = jars.find(Boolean) ?? (await open(0));
+      await files?.saveCookieFile(cookieFile.save, jar.all());
+    },
+  };
+}

@@ -1,9 +1,18 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { findInText, pathsInText } from '../../src/discover/text-links.js';
-import { collected } from './collected.js';
 
-const inText = (text: string) => collected((collect) => findInText(text, collect));
+function inText(text: string) {
+  const hrefs: string[] = [];
+  const emails: string[] = [];
+  findInText(text, {
+    positions: false,
+    link: (href) => hrefs.push(href),
+    email: (it) => emails.push(it),
+    error: () => expect.unreachable(),
+  });
+  return { hrefs, emails };
+}
 
 test.each([
   ['See http://a.test/x.', ['http://a.test/x']],

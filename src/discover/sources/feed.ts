@@ -47,7 +47,6 @@ export const feedSource: LinkSource = {
     if (!ROOTS.has(rootName(document.body) ?? '')) return;
     const baseOf = baseTracker(document.url);
     let text = '';
-    let damaged = false;
 
     function readText(tag: Tag, value: string): void {
       const { name, parent, attributes } = tag;
@@ -78,8 +77,7 @@ export const feedSource: LinkSource = {
         text = '';
       },
       damaged(cause, line) {
-        if (!damaged) collect.error({ code: 'malformed-feed', message: `The feed ${cause}, at line ${line}.` });
-        damaged = true;
+        collect.error({ code: 'malformed-feed', message: `The feed ${cause}, at line ${line}.` });
       },
     });
     const hasCharset = /charset=/i.test(document.headers['content-type'] ?? '');

@@ -1,6 +1,7 @@
 import type { FormSettings } from '../../config/sections/discovery.js';
 import { readForms } from '../forms/form.js';
 import { submitForm } from '../forms/submit.js';
+import { isHtml } from '../media-type.js';
 import type { LinkSource } from '../source.js';
 
 /** Every button repeats all of its form's fields, so a page's requests can be far larger than the page. */
@@ -12,7 +13,7 @@ const CONTROL_COST = 32;
 export function formSource({ values }: Pick<FormSettings, 'values'>): LinkSource {
   return {
     name: 'form',
-    reads: (mediaType) => mediaType === 'text/html' || mediaType === 'application/xhtml+xml',
+    reads: isHtml,
     find(document, collect) {
       let spent = 0;
       for (const form of readForms(document, (failure) => collect.error(failure))) {

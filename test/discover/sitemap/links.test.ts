@@ -2,8 +2,7 @@ import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { findInSitemap } from '../../../src/discover/sitemap/links.js';
 import { looksLikeSitemap } from '../../../src/discover/sitemap/sniff.js';
-import { sitemapSource } from '../../../src/discover/sources/sitemap.js';
-import { foundBy } from '../collected.js';
+import { foundBy } from '../found-by.js';
 import { inPieces, pages, urlset } from './whole.js';
 
 const find = (body: string, maxLinks = 100) =>
@@ -39,12 +38,12 @@ test.each([
   expect(looksLikeSitemap(bytes)).toBe(expected);
 });
 
-test('the source reads a body in memory, and leaves other XML be', () => {
-  expect(foundBy(sitemapSource, 'text/xml', gzipSync(urlset(...pages(2))))).toMatchObject({
+test('the source reads a body in memory, and leaves other XML be', async () => {
+  expect(await foundBy('sitemap', 'text/xml', gzipSync(urlset(...pages(2))))).toMatchObject({
     urls: pages(2),
-    errors: [],
+    error: undefined,
   });
-  expect(foundBy(sitemapSource, 'text/xml', '<project><url>/a</url>')).toMatchObject({ urls: [], errors: [] });
+  expect(await foundBy('sitemap', 'text/xml', '<project><url>/a</url>')).toMatchObject({ urls: [], error: undefined });
   const bomb = gzipSync(`<urlset>${' '.repeat(53e6)}`);
-  expect(foundBy(sitemapSource, 'text/xml', bomb).errors).toMatchObject([{ code: 'body-too-large' }]);
+  expect(await foundBy('sitemap', 'text/xml', bomb)).toHaveProperty('error.code', 'body-too-large');
 });

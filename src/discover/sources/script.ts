@@ -1,0 +1,58 @@
+import { isMarkup } from '../media-type.js';
+import { sectionsOf } from '../page-text.js';
+import type { Collector, Document, LinkSource } from '../source.js';
+import { findInText } from '../text-links.js';
+import { mayHoldScript } from './media-types.js';
+
+/**
+ * Whatever stands between two quotes with no space in it. Quotes are not paired, so a regular expression or an
+ * apostrophe in a comment cannot put the rest of the script out of step.
+ */
+const QUOTED = /["'`]([^\s"'`<>\\]{1,2048})(?=\\?["'`])/g;
+const ESCAPE = /\\{1,7}(?:u00([2-7][\da-f])|x([2-7][\da-f])|\/)/gi;
+
+const PATH = /^(?:\/\/[a-z\d-]+\.[a-z\d]|\.{0,2}\/[\p{L}\p{N}_~%@.-])[^{}*^|]*$/iu;
+const FILE =
+  /^\w[\w./~%-]*\.(?:html?|php|aspx?|jsp|do|action|cgi|json|xml|m?js|css|pdf|png|jpe?g|gif|svg|webp)(?:[?#]|$)/i;
+/** `api/users` is written like `text/html` and `Europe/Paris`: only its use tells it from them. */
+const RELATIVE = /^[\w?][\w./~%?&=+-]*$/;
+const USE =
+  /(?:\b(?:fetch|axios(?:\.\w+)?|\$\.(?:get|getJSON|post|ajax)|window\.open|location\.(?:assign|replace))\(|\.open\(\s*["'][a-z]+["'],|\b(?:location|href|src|url)["']?\s*[:=])\s*$/i;
+const USE_LENGTH = 32;
+
+/** Paths and URLs in the strings of scripts, event handlers and JSON. */
+export const scriptSource: LinkSource = {
+  name: 'script',
+  speculative: true,
+  reads: mayHoldScript,
+  find(document, collect) {
+    for (const code of isMarkup(document.mediaType) ? scriptsOf(document) : [document.text]) findInCode(code, collect);
+  },
+};
+
+function* scriptsOf(document: Document): Generator<string> {
+  const { markup } = document;
+  for (const { tag, code } of sectionsOf(document)) {
+    if (tag?.name === 'script') yield code;
+    for (const attribute of tag?.attributes ?? []) {
+      const isHandler = attribute.name.startsWith('on');
+      const value = isHandler || attribute.name === 'href' ? markup.value(attribute) : '';
+      if (isHandler || /^\s*javascript:/i.test(value)) yield value;
+    }
+  }
+}
+
+function findInCode(written: string, collect: Collector): void {
+  // A template is read up to its first placeholder.
+  const code = written.replace(ESCAPE, unescaped).replaceAll('${', '` ');
+  findInText(code, collect);
+  for (const { 1: text = '', index } of code.matchAll(QUOTED)) {
+    const isUsed = (): boolean => USE.test(code.slice(Math.max(0, index - USE_LENGTH), index));
+    if (PATH.test(text) || FILE.test(text) || (RELATIVE.test(text) && isUsed())) collect.link(text);
+  }
+}
+
+/** Serialisers escape `/`, `&` and `=`, and do so again for JSON inside a string. */
+function unescaped(_escape: string, unicode: string | undefined, hex: string | undefined): string {
+  return String.fromCharCode(Number.parseInt(unicode ?? hex ?? '2f', 16));
+}

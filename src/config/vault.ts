@@ -55,7 +55,7 @@ export function createVault(env: Environment): Vault {
   };
 }
 
-/** A regular expression for a text however URLs spell it: each sign as it is, or percent-encoded once or more. */
+/** A regular expression for a text as URLs and JSON spell it: each sign bare, escaped, or percent-encoded. */
 export function spellings(text: string): string {
   return text.replace(/[^A-Za-z\d]/gu, (sign) => {
     const encoded = Buffer.from(sign)
@@ -63,6 +63,6 @@ export function spellings(text: string): string {
       .replace(/../g, '%(?:25)*$&')
       .replace(/[a-f]/g, (digit) => `[${digit}${digit.toUpperCase()}]`);
     const plain = sign === ' ' ? '[ +]' : sign.replace(/[\\^$.*+?()[\]{}|]/, '\\$&');
-    return `(?:${encoded}|${plain})`;
+    return `(?:${encoded}|\\\\?${plain})`;
   });
 }

@@ -2,11 +2,15 @@
 import type { Environment } from '../config/secrets.js';
 import type { RunNetworkSettings } from '../config/sections/network.js';
 import type { Identity, RunSessionSettings } from '../config/sections/session.js';
-import { createVault } from '../config/vault.js';
+import { createVault, type Vault } from '../config/vault.js';
 import type { StoredCookie } from '../model/cookie.js';
+import type { DraglineError } from '../model/errors.js';
 import type { Fetch, FetchWrapper } from '../model/http.js';
+import type { Authenticator, Session } from './auth/auth.js';
+import { createKeyCleaner } from './auth/key-cleaner.js';
+import { isLoginFailure } from './auth/login.js';
 import { openJars } from './cookies/jars.js';
-import { type SiteLookup, siteHeaders, withIdentity } from './identity.js';
+import { type SiteLookup, type SiteSettings, siteHeaders, withIdentity } from './identity.js';
 import { BROWSERS, withRotation } from './rotation.js';
 import { createTransport } from './transport.js';
 
@@ -41,33 +45,84 @@ function compose(wrappers: FetchWrapper[], last: Fetch): Fetch {
   return wrappers.reduceRight<Fetch>((next, wrapper) => (request) => wrapper(request, next), last);
 }
 
+/** The transport reads these for itself; the vault has to know them to scrub them. */
+function keepNetworkSecrets({ proxy, tls }: SiteSettings, vault: Vault): void {
+  if (tls.passphrase) vault.reveal(tls.passphrase);
+  const proxies = typeof proxy === 'object' && 'urls' in proxy ? proxy.urls : [proxy || []].flat();
+  for (const url of proxies) vault.keep(/:(?!\/\/)(.+)@/s.exec(vault.resolve(url))?.[1] ?? '');
+}
+
 /** Rejects with a `UsageError` if the settings of a start URL cannot work. */
 export async function createClient(options: ClientOptions): Promise<Client> {
-  const { settings, site, starts, env } = options;
+  const { settings, site, starts, env, prompt, pace = async () => {} } = options;
   const vault = createVault(env);
+  const cleaner = createKeyCleaner();
+  const closing = new AbortController();
   const warn = (message: string): void => options.warn(vault.scrub(message));
   const identities = settings.identities.length > 0 ? settings.identities : BROWSERS;
-  for (const start of new Set(starts.map((url) => site(url)))) {
-    for (const identity of start.rotate ? identities : [undefined]) siteHeaders(start, identity, vault);
-  }
   const jars = await openJars({ settings, site, stored: options.cookies ?? [], vault });
   const transport = createTransport({ settings, site, starts, env, warn });
+  let authenticator: Promise<Authenticator> | undefined;
+  let refusal: DraglineError | undefined;
 
-  function openSession(id: number, identity?: Identity): Fetch {
-    const session = identity && { id, ciphers: identity.ciphers };
-    const send: Fetch = (request) => transport.fetch(request, session);
-    return compose([withIdentity(site, identity, vault), jars.wrapper(id)], send);
+  function openSession(id: number, identity?: Identity): Session {
+    const route = identity && { id, ciphers: identity.ciphers };
+    const send: Fetch = (request) => transport.fetch(request, route);
+    const identify = withIdentity(site, identity, vault);
+    return {
+      id,
+      fetch: compose([identify, jars.wrapper(id)], send),
+      fetchWithoutCookies: compose([identify], send),
+      hasCookies: (url) => jars.hasCookies(id, url),
+    };
   }
 
-  const rotating = identities.map((identity, index) => openSession(index + 1, identity));
-  const fetch = compose([withRotation(site, rotating)], openSession(0));
+  async function authenticated(url: URL, session: Session): Promise<Fetch> {
+    authenticator ??= import('./auth/auth.js').then(({ createAuthenticator }) =>
+      createAuthenticator({ site, starts, cleaner, vault, pace, warn, prompt, signal: closing.signal }),
+    );
+    return (await authenticator).fetchFor(url, session);
+  }
+
+  function withAuth(session: Session): Fetch {
+    return (request) => {
+      if (!site(request.url).auth) return session.fetch(request);
+      return authenticated(request.url, session)
+        .then((send) => send(request))
+        .catch((error: unknown) => {
+          if (isLoginFailure(error)) refusal ??= error;
+          throw error;
+        });
+    };
+  }
+
+  async function check(url: URL): Promise<void> {
+    const start = site(url);
+    keepNetworkSecrets(start, vault);
+    for (const identity of start.rotate ? identities : [undefined]) siteHeaders(start, identity, vault);
+    if (start.auth) await authenticated(url, plain);
+  }
+
+  const plain = openSession(0);
+  const rotating = identities.map((identity, index) => withAuth(openSession(index + 1, identity)));
+  const fetch = compose([withRotation(site, rotating)], withAuth(plain));
+  try {
+    for (const url of new Map(starts.map((start) => [start.origin, start])).values()) await check(url);
+  } catch (error) {
+    await transport.close();
+    throw error;
+  }
 
   return {
-    fetch: async (request) => fetch(request),
+    async fetch(request) {
+      if (refusal) throw refusal;
+      return await fetch(request);
+    },
     takeCookieChanges: jars.takeChanges,
     scrub: vault.scrub,
-    cleanUrl: (url) => url,
+    cleanUrl: cleaner.clean,
     async close() {
+      closing.abort();
       await transport.close();
       await jars.save();
     },

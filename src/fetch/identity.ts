@@ -13,7 +13,6 @@ export type SiteLookup = (url: URL) => SiteSettings;
 const DEFAULT_HEADERS = {
   accept: 'text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8',
   'accept-language': 'en,*;q=0.5',
-  'accept-encoding': 'gzip, deflate, br',
 };
 
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;

@@ -11,6 +11,7 @@ import type { Jar, JarCookie } from './jar.js';
 export interface Jars {
   /** Sends and keeps the cookies of one session. */
   wrapper(session: number): FetchWrapper;
+  hasCookies(session: number, url: URL): Promise<boolean>;
   takeChanges(): StoredCookie[];
   /** Writes the cookie file, if one is asked for. */
   save(): Promise<void>;
@@ -78,6 +79,7 @@ export async function openJars({ settings, site, stored, vault }: JarsOptions): 
       for (const setCookie of response.setCookies) (jars[session] ?? (await open(session))).receive(setCookie, url);
       return response;
     },
+    hasCookies: async (session, url) => (jars[session] ?? (await open(session))).pairsFor(url).length > 0,
     takeChanges() {
       if (changes.size === 0) return [];
       const taken = [...changes.values()];

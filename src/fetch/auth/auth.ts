@@ -1,0 +1,121 @@
+// Gives each origin the kind of authentication that its settings name.
+import type { Auth, FormAuth, JsonAuth, OAuth } from '../../config/sections/session.js';
+import { UsageError } from '../../model/errors.js';
+import type { Fetch, FetchWrapper } from '../../model/http.js';
+import type { SiteLookup } from '../identity.js';
+import { withDigest } from './digest.js';
+import { withApiKey, withBasic, withBearer } from './fixed.js';
+import { type GuardOptions, withGuard } from './guard.js';
+import { jsonLogin } from './json.js';
+import { withKeeper } from './keeper.js';
+import type { KeyCleaner } from './key-cleaner.js';
+import type { Login, LoginContext } from './login.js';
+import { oauthLogin } from './oauth.js';
+
+type LoginAuth = FormAuth | JsonAuth | OAuth;
+
+export interface AuthOptions extends Omit<LoginContext, 'send' | 'sendAsStranger'> {
+  site: SiteLookup;
+  starts: URL[];
+  cleaner: KeyCleaner;
+}
+
+/** A session, below authentication. */
+export interface Session {
+  id: number;
+  fetch: Fetch;
+  fetchWithoutCookies: Fetch;
+  hasCookies(url: URL): Promise<boolean>;
+}
+
+export interface Authenticator {
+  /** For a URL whose site has `auth`. Sends nothing yet, and rejects with a `UsageError` if the settings are bad. */
+  fetchFor(url: URL, session: Session): Promise<Fetch>;
+}
+
+function needsLogin(auth: Auth): auth is LoginAuth {
+  return auth.type === 'form' || auth.type === 'json' || auth.type === 'oauth2';
+}
+
+function remember<Value>(known: Map<string, Value>, key: string, make: () => Value): Value {
+  if (!known.has(key)) known.set(key, make());
+  return known.get(key) as Value;
+}
+
+export function createAuthenticator({ site, starts, cleaner, ...shared }: AuthOptions): Authenticator {
+  const { vault, pace } = shared;
+  const fetches = new Map<string, Promise<Fetch>>();
+  const signers = new Map<string, FetchWrapper>();
+  const keepers = new Map<string, Promise<{ login: Login; keeper: FetchWrapper }>>();
+  const startsByOrigin = new Map<string, URL[]>();
+  for (const url of starts) remember(startsByOrigin, url.origin, () => []).push(url);
+
+  function locate(written: string, base: URL): URL {
+    const url = URL.parse(vault.resolve(written), base.origin);
+    if (url && /^https?:$/.test(url.protocol) && !url.username && !url.password) return url;
+    throw new UsageError('auth-invalid', `A URL under \`auth\` for ${base.origin} is not a plain http or https URL.`, {
+      hint: 'Write it as /login or https://example.com/login, without a user name or password.',
+    });
+  }
+
+  function signerFor(auth: Exclude<Auth, LoginAuth>, url: URL, session: Session): FetchWrapper {
+    return remember(signers, `${session.id} ${url.origin}`, () => {
+      if (auth.type === 'bearer') return withBearer(auth.token, vault);
+      if (auth.type === 'api-key') return withApiKey(auth, vault, cleaner);
+      return auth.type === 'basic' ? withBasic(auth, vault) : withDigest(auth, shared);
+    });
+  }
+
+  function contextFor(session: Session): LoginContext {
+    // A log-in may pass through a site that has fixed credentials of its own.
+    const through =
+      (next: Fetch): Fetch =>
+      async (request) => {
+        await pace(request.url);
+        const { auth } = site(request.url);
+        return auth && !needsLogin(auth) ? signerFor(auth, request.url, session)(request, next) : next(request);
+      };
+    return { ...shared, send: through(session.fetch), sendAsStranger: through(session.fetchWithoutCookies) };
+  }
+
+  async function createLogin(auth: LoginAuth, url: URL, session: Session): Promise<Login> {
+    const context = contextFor(session);
+    if (auth.type === 'json') return jsonLogin(auth, (written) => locate(written, url), context);
+    if (auth.type === 'oauth2') return oauthLogin(auth, (written) => locate(written, url), context);
+    if (!site(url).cookies) {
+      throw new UsageError('auth-invalid', `The form log-in for ${url.origin} needs cookies, which are off.`, {
+        hint: 'Set `cookies: true` for this site.',
+      });
+    }
+    const { formLogin } = await import('./form.js');
+    const covers = (other: URL): boolean => JSON.stringify(site(other).auth) === JSON.stringify(auth);
+    return formLogin(auth, { url: locate(auth.url, url), covers, hasCookies: session.hasCookies }, context);
+  }
+
+  /** Origins that log in at the same place with the same settings share the log-in. */
+  function keeperFor(auth: LoginAuth, url: URL, session: Session): Promise<{ login: Login; keeper: FetchWrapper }> {
+    // Identities share an OAuth grant: a person gives it once, and its refresh token may be good only once.
+    const [owner, endpoint] = auth.type === 'oauth2' ? [0, auth.tokenUrl] : [session.id, auth.url];
+    return remember(keepers, JSON.stringify([owner, locate(endpoint, url), auth]), async () => {
+      const login = await createLogin(auth, url, session);
+      return { login, keeper: withKeeper(login, contextFor(session)) };
+    });
+  }
+
+  async function createFetch(auth: Auth, url: URL, session: Session): Promise<Fetch> {
+    const guarded = (inner: FetchWrapper, options: Omit<GuardOptions, 'starts'>): Fetch => {
+      const guard = withGuard({ ...options, starts: startsByOrigin.get(url.origin) ?? [] }, shared);
+      return (request) => guard(request, (checked) => inner(checked, session.fetch));
+    };
+    if (!needsLogin(auth)) {
+      return guarded(signerFor(auth, url, session), { proven: false, isRefusal: (_, { status }) => status === 401 });
+    }
+    const { login, keeper } = await keeperFor(auth, url, session);
+    return guarded(keeper, { proven: auth.type !== 'form' || auth.loggedIn !== undefined, isRefusal: login.isLost });
+  }
+
+  return {
+    fetchFor: (url, session) =>
+      remember(fetches, `${session.id} ${url.origin}`, () => createFetch(site(url).auth as Auth, url, session)),
+  };
+}

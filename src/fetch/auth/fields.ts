@@ -1,0 +1,11 @@
+import { referencesIn } from '../../config/secrets.js';
+import type { Vault } from '../../config/vault.js';
+
+const SECRET_NAME = /pass|pw|secret|token|key|pin|otp|code/i;
+const USER_NAME = /user|login|e-?mail|name|account|^log$/i;
+
+/** Fills in a log-in field. A user name such as `admin` is not remembered as a secret: it is in too many URLs. */
+export function revealField(name: string, value: string, vault: Vault): string {
+  const secret = SECRET_NAME.test(name) || (referencesIn(value).length > 0 && !USER_NAME.test(name));
+  return secret ? vault.reveal(value) : vault.resolve(value);
+}

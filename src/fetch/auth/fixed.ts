@@ -1,0 +1,59 @@
+// Credentials that are the same in every request: Basic, a bearer token, an API key.
+import type { ApiKeyAuth, PasswordAuth } from '../../config/sections/session.js';
+import type { Vault } from '../../config/vault.js';
+import type { FetchRequest, FetchWrapper } from '../../model/http.js';
+import { headerValue } from '../identity.js';
+import type { KeyCleaner } from './key-cleaner.js';
+
+const HEADERS_WITH_URLS = ['location', 'content-location', 'link', 'refresh'];
+
+/** A header that the request brings stays. */
+export function addHeader(request: FetchRequest, name: string, value: string): FetchRequest {
+  return { ...request, headers: { [name]: value, ...request.headers } };
+}
+
+function withHeader(name: string, value: string): FetchWrapper {
+  const checked = headerValue(name, value);
+  return (request, next) => next(addHeader(request, name, checked));
+}
+
+/** RFC 7617, in UTF-8. */
+export function basicCredentials(username: string, password: string, vault: Vault): string {
+  const encoded = Buffer.from(`${username}:${password}`).toString('base64');
+  vault.keep(encoded);
+  return `Basic ${encoded}`;
+}
+
+export function withBasic({ username, password }: PasswordAuth, vault: Vault): FetchWrapper {
+  return withHeader('authorization', basicCredentials(vault.resolve(username), vault.reveal(password), vault));
+}
+
+export function withBearer(token: string, vault: Vault): FetchWrapper {
+  return withHeader('authorization', `Bearer ${vault.reveal(token).replace(/^Bearer /i, '')}`);
+}
+
+/** The rest of the query stays as the page wrote it, which `searchParams` would not leave it. */
+function withParameter(name: string, value: string): FetchWrapper {
+  const label = `${encodeURIComponent(name)}=`;
+  return (request, next) => {
+    const url = new URL(request.url);
+    const others = url.search ? url.search.slice(1).split('&') : [];
+    url.search = `?${[...others.filter((pair) => !pair.startsWith(label)), label + encodeURIComponent(value)].join('&')}`;
+    return next({ ...request, url });
+  };
+}
+
+export function withApiKey(auth: ApiKeyAuth, vault: Vault, cleaner: KeyCleaner): FetchWrapper {
+  const { header = 'x-api-key', query } = auth;
+  const key = vault.reveal(auth.key);
+  cleaner.add(key, query);
+  const sign = query ? withParameter(query, key) : withHeader(header.toLowerCase(), key);
+  return async (request, next) => {
+    const response = await sign(request, next);
+    for (const name of HEADERS_WITH_URLS) {
+      const value = response.headers[name];
+      if (value) response.headers[name] = cleaner.clean(value);
+    }
+    return response;
+  };
+}

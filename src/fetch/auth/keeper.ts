@@ -1,0 +1,107 @@
+// Keeps a session alive: one log-in for all the requests that find it gone.
+//
+// A log-in waits until the requests under way are answered, because a late answer can set a cookie that replaces
+// the new session's. The request that asked for it then goes first and alone, so a refusal of that one is the page's
+// own and is final. Each log-in thus settles at least one request, however short sessions are.
+import type { Fetch, FetchRequest, FetchResponse, FetchWrapper } from '../../model/http.js';
+import { createGate } from './gate.js';
+import { hold } from './hold.js';
+import { isLoginFailure, isRobotsTxt, isSuccess, type Login, type LoginContext } from './login.js';
+import { createWitness } from './witness.js';
+
+/** After this many log-ins in a row that opened nothing, and with no witness, there is one for each pause. */
+const MAX_FUTILE_LOGINS = 5;
+const FUTILE_PAUSE_MS = 60_000;
+
+export function withKeeper(login: Login, { pace, sendAsStranger }: LoginContext): FetchWrapper {
+  const gate = createGate();
+  const witness = createWitness(login, sendAsStranger);
+  /** Counts requests, so that each knows whether it was sent before the latest log-in or testimony. */
+  let sent = 0;
+  let sentBeforeLogin = 0;
+  let sentBeforeAlive = 0;
+  let loggedInAt: number | undefined;
+  /** What the latest log-in failed with. */
+  let failure: { error: unknown } | undefined;
+  let futileLogins = 0;
+  let hasClosedPages = false;
+
+  function noteServed({ url, method }: FetchRequest, { status }: FetchResponse, afterLogin: boolean): void {
+    if (method === 'GET' && isSuccess(status) && !isRobotsTxt(url)) witness.suggest(url, afterLogin);
+  }
+
+  /** Whether it had to wait. A log-in that fails takes the requests that waited for it along. */
+  async function waitAtGate(): Promise<boolean> {
+    const earlier = failure;
+    const waits = gate.closed !== undefined;
+    await gate.closed;
+    if (failure && (failure !== earlier || isLoginFailure(failure.error))) throw failure.error;
+    return waits;
+  }
+
+  async function logInAndSend(request: FetchRequest, send: Fetch): Promise<FetchResponse> {
+    sentBeforeLogin = sent;
+    loggedInAt = undefined;
+    try {
+      await login.logIn();
+    } catch (error) {
+      failure = { error };
+      throw error;
+    }
+    loggedInAt = Date.now();
+    const response = await send(request);
+    if (await login.isLost(request.url, response)) {
+      futileLogins++;
+      hasClosedPages = true;
+    } else {
+      futileLogins = 0;
+      noteServed(request, response, true);
+    }
+    return response;
+  }
+
+  /** Once a site is known to have pages that no session opens, a refusal alone is no reason to log in again. */
+  async function seemsAlive(send: Fetch): Promise<boolean> {
+    if (!hasClosedPages || loggedInAt === undefined) return false;
+    const testimony = await witness.testify(send);
+    if (testimony) return testimony === 'alive';
+    return futileLogins >= MAX_FUTILE_LOGINS && Date.now() - loggedInAt < FUTILE_PAUSE_MS;
+  }
+
+  return async (request, next) => {
+    const { url } = request;
+    const sendExtra: Fetch = async (extra) => {
+      await pace(extra.url);
+      return next(login.sign(extra));
+    };
+    // A request that waited has missed its turn in the host's rate, and a repeat never had one.
+    let needsTurn = false;
+    for (;;) {
+      needsTurn = (await waitAtGate()) || needsTurn;
+      if (needsTurn) await pace(url);
+      if (gate.closed) continue;
+      if (failure && isLoginFailure(failure.error)) throw failure.error;
+      if ((loggedInAt === undefined || login.isExpiring()) && !isRobotsTxt(url)) {
+        return gate.alone(() => logInAndSend(request, sendExtra));
+      }
+      const number = ++sent;
+      const response = await gate.pass(() => next(login.sign(request)));
+      if (!(await login.isLost(url, response))) {
+        noteServed(request, response, false);
+        return response;
+      }
+      const refusal = await hold(response);
+      while (gate.closed) await waitAtGate();
+      if (number <= sentBeforeLogin) {
+        needsTurn = true;
+        continue;
+      }
+      if (number <= sentBeforeAlive) return refusal;
+      return gate.alone(async () => {
+        if (!(await seemsAlive(sendExtra))) return logInAndSend(request, sendExtra);
+        sentBeforeAlive = sent;
+        return refusal;
+      });
+    }
+  };
+}

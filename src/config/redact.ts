@@ -1,5 +1,6 @@
 // Takes literal secrets out of a configuration, as the user wrote it, before it is stored or shown.
-import { isHarmlessHeader, REDACTED } from './secrets.js';
+import { isHarmlessHeader, REDACTED, referencesIn } from './secrets.js';
+import { createVault } from './vault.js';
 
 type Path = readonly string[];
 
@@ -22,7 +23,15 @@ const PROXY_CREDENTIALS = /^(\s*[a-z][a-z\d+.-]*:\/\/|)(.*)@/is;
 
 /** A copy in which `[redacted]` stands for each literal secret. `${NAME}` references stay. */
 export function redactConfig<Raw>(raw: Raw): Raw {
-  return mapValues(raw, [], (value, path) => redactValue(value, settingOf(path))) as Raw;
+  // An API's start URL is often copied with the key in it.
+  const apiKeys = createVault({});
+  mapValues(raw, [], (value, path) => {
+    if (settingOf(path) === 'auth.key' && referencesIn(String(value)).length === 0) apiKeys.keep(String(value));
+  });
+  return mapValues(raw, [], (value, path) => {
+    const redacted = redactValue(value, settingOf(path));
+    return typeof redacted === 'string' ? redacted.replace(/\?.*/s, apiKeys.scrub) : redacted;
+  }) as Raw;
 }
 
 /** The dotted paths of the values that lost a secret to `redactConfig`. */

@@ -2,7 +2,7 @@
 //
 // A log-in waits until the requests under way are answered, because a late answer can set a cookie that replaces
 // the new session's. The request that asked for it then goes first and alone, so a refusal of that one is the page's
-// own and is final. Each log-in thus settles at least one request, however short sessions are.
+// own and is final. Each log-in thus settles a request, however short sessions are.
 import type { Fetch, FetchRequest, FetchResponse, FetchWrapper } from '../../model/http.js';
 import { createGate } from './gate.js';
 import { hold } from './hold.js';
@@ -68,12 +68,18 @@ export function withKeeper(login: Login, { pace, sendAsStranger }: LoginContext)
     return futileLogins >= MAX_FUTILE_LOGINS && Date.now() - loggedInAt < FUTILE_PAUSE_MS;
   }
 
+  /** Decides a refusal in the present session. Call it with the gate closed. */
+  async function settle(request: FetchRequest, refusal: FetchResponse, send: Fetch): Promise<FetchResponse> {
+    if (!(await seemsAlive(send))) return logInAndSend(request, send);
+    sentBeforeAlive = sent;
+    return refusal;
+  }
+
   return async (request, next) => {
     const { url } = request;
-    const sendExtra: Fetch = async (extra) => {
-      await pace(extra.url);
-      return next(login.sign(extra));
-    };
+    const send: Fetch = (outgoing) => next(login.sign(outgoing));
+    const sendExtra: Fetch = (extra) => pace(extra.url).then(() => send(extra));
+    let repeats = 0;
     // A request that waited has missed its turn in the host's rate, and a repeat never had one.
     let needsTurn = false;
     for (;;) {
@@ -84,24 +90,26 @@ export function withKeeper(login: Login, { pace, sendAsStranger }: LoginContext)
       if ((loggedInAt === undefined || login.isExpiring()) && !isRobotsTxt(url)) {
         return gate.alone(() => logInAndSend(request, sendExtra));
       }
+      // What is refused twice may be what ends the sessions, such as a sign-out link: it must take no others along.
+      if (repeats === 2) {
+        return gate.alone(async () => {
+          const response = await send(request);
+          return (await login.isLost(url, response)) ? settle(request, await hold(response), sendExtra) : response;
+        });
+      }
       const number = ++sent;
-      const response = await gate.pass(() => next(login.sign(request)));
+      const response = await gate.pass(() => send(request));
       if (!(await login.isLost(url, response))) {
         noteServed(request, response, false);
         return response;
       }
       const refusal = await hold(response);
       while (gate.closed) await waitAtGate();
-      if (number <= sentBeforeLogin) {
-        needsTurn = true;
-        continue;
+      if (number > sentBeforeLogin) {
+        return number <= sentBeforeAlive ? refusal : gate.alone(() => settle(request, refusal, sendExtra));
       }
-      if (number <= sentBeforeAlive) return refusal;
-      return gate.alone(async () => {
-        if (!(await seemsAlive(sendExtra))) return logInAndSend(request, sendExtra);
-        sentBeforeAlive = sent;
-        return refusal;
-      });
+      repeats++;
+      needsTurn = true;
     }
   };
 }

@@ -4,6 +4,8 @@ import { type Environment, REDACTED, referencesIn, resolveSecret } from './secre
 const MIN_LENGTH = 4;
 /** Sites issue tokens without end; only the latest ones still open anything. */
 const MAX_TOKENS = 64;
+/** A regular expression for a token of many kilobytes would overflow its compiler's stack. */
+const MAX_PATTERN_LENGTH = 512;
 
 /** Hands out a run's secrets and remembers them, so that it can take them out of text again. */
 export interface Vault {
@@ -21,12 +23,12 @@ export interface Vault {
 export function createVault(env: Environment): Vault {
   const secrets = new Set<string>();
   let tokens: string[] = [];
-  let pattern: RegExp | undefined;
+  let patterns: (RegExp | string)[] | undefined;
 
   function keep(secret: string): void {
     if (secret.length < MIN_LENGTH || secrets.has(secret)) return;
     secrets.add(secret);
-    pattern = undefined;
+    patterns = undefined;
   }
 
   return {
@@ -39,20 +41,21 @@ export function createVault(env: Environment): Vault {
     keepToken(token) {
       if (token.length < MIN_LENGTH || tokens.includes(token)) return;
       tokens = [...tokens.slice(1 - MAX_TOKENS), token];
-      pattern = undefined;
+      patterns = undefined;
     },
     scrub(text) {
       if (secrets.size + tokens.length === 0) return text;
-      pattern ??= new RegExp(
-        [...secrets, ...tokens]
-          .sort((a, b) => b.length - a.length)
-          .map(spellings)
-          .join('|'),
-        'g',
-      );
-      return text.replace(pattern, REDACTED);
+      patterns ??= [...secrets, ...tokens].sort((a, b) => b.length - a.length).flatMap(patternsFor);
+      return patterns.reduce<string>((rest, pattern) => rest.replaceAll(pattern, REDACTED), text);
     },
   };
+}
+
+function patternsFor(secret: string): (RegExp | string)[] {
+  // The first choice steps over the markers that longer secrets left.
+  if (secret.length <= MAX_PATTERN_LENGTH) return [new RegExp(`\\${REDACTED}|${spellings(secret)}`, 'g')];
+  const encoded = new URLSearchParams({ '': secret }).toString().slice(1);
+  return [secret, encoded, encodeURIComponent(encoded)];
 }
 
 /** A regular expression for a text as URLs and JSON spell it: each sign bare, escaped, or percent-encoded. */

@@ -17,18 +17,30 @@ function samples(node: Node, value: string, marked = false): unknown[] {
     ...(node.anyOf ?? node.oneOf ?? []).flatMap((option) => within(option)),
     ...within(node.items).map((item) => [item]),
     ...within(node.additionalProperties).map((item) => ({ name: item })),
-    ...Object.entries(node.properties ?? {}).flatMap(([key, child]) => within(child, false).map((item) => ({ [key]: item }))),
+    ...Object.entries(node.properties ?? {}).flatMap(([key, child]) =>
+      within(child, false).map((item) => ({ [key]: item })),
+    ),
   ];
 }
 
 test('every setting that the schema marks secret is redacted, at the top, in a site and in a profile', () => {
-  const all = samples(z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' }), 'VALUE').map((sample) => JSON.stringify(sample));
+  const all = samples(z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' }), 'VALUE').map((sample) =>
+    JSON.stringify(sample),
+  );
   expect(all).toEqual(
-    expect.arrayContaining(['{"tls":{"passphrase":"VALUE"}}', '{"auth":{"fields":{"name":"VALUE"}}}', '{"headers":{"name":"VALUE"}}']),
+    expect.arrayContaining([
+      '{"tls":{"passphrase":"VALUE"}}',
+      '{"auth":{"fields":{"name":"VALUE"}}}',
+      '{"headers":{"name":"VALUE"}}',
+    ]),
   );
   for (const sample of all) {
     const settings = JSON.parse(sample.replace('VALUE', sample.includes('proxy') ? 'http://u:hunter22@h' : 'hunter22'));
-    const redacted = redactConfig({ ...settings, sites: { 'a.test': settings }, profiles: { p: { sites: { b: settings } } } });
+    const redacted = redactConfig({
+      ...settings,
+      sites: { 'a.test': settings },
+      profiles: { p: { sites: { b: settings } } },
+    });
     expect(JSON.stringify(redacted)).not.toContain('hunter22');
     expect(findRedacted(redacted)).toHaveLength(3);
   }

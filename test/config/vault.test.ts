@@ -10,7 +10,14 @@ test('a secret is scrubbed however a URL, a form or JSON spells it', () => {
       expect(vault.reveal('${PW}')).toBe(secret);
       const once = encodeURIComponent(secret);
       const form = new URLSearchParams({ p: secret }).toString().slice(2);
-      const spelled = [secret, once, encodeURIComponent(once), encodeURI(secret), form, JSON.stringify(secret).slice(1, -1)];
+      const spelled = [
+        secret,
+        once,
+        encodeURIComponent(once),
+        encodeURI(secret),
+        form,
+        JSON.stringify(secret).slice(1, -1),
+      ];
       expect(spelled.map((text) => vault.scrub(`<${text}>`))).toEqual(Array(6).fill('<[redacted]>'));
     }),
   );
@@ -18,7 +25,7 @@ test('a secret is scrubbed however a URL, a form or JSON spells it', () => {
 
 test('a secret that holds another is scrubbed whole, and a very short one is left alone', () => {
   const vault = createVault({});
-  for (const secret of ['open', 'open-sesame', 'a']) vault.keep(secret);
+  for (const secret of ['open', 'open-sesame', 'acted', 'a']) vault.keep(secret);
   expect(vault.scrub('say open-sesame')).toBe('say [redacted]');
 });
 

@@ -29,7 +29,10 @@ test('the target of a redirect is asked for by the identity that was redirected'
 test('among the built-in browsers, only Chrome sends client hints', async () => {
   const site = await serve({});
   await (await openClient(site.url, { rotate: true })).statuses(numbered('/', 3), 1);
-  const seen = site.log.map(({ headers }) => [/Chrome|Firefox|Version/.exec(headers['user-agent'])[0], 'sec-ch-ua' in headers]);
+  const seen = site.log.map(({ headers }) => [
+    /Chrome|Firefox|Version/.exec(headers['user-agent'])[0],
+    'sec-ch-ua' in headers,
+  ]);
   expect(seen).toEqual([
     ['Chrome', true],
     ['Firefox', false],

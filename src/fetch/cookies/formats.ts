@@ -82,7 +82,7 @@ function expiryOf(written: unknown, place: string): number | null {
 
 function checked(cookie: JarCookie, place: string): JarCookie {
   // wget adds the port, which has no bearing on a cookie.
-  const host = cookie.domain.trim().replace(/^\.|^([^:]+):\d+$/, '$1');
+  const host = cookie.domain.trim().replace(/^\./, '').replace(/^([^:]+):\d+$/, '$1');
   const domain = host.includes(':') ? host.replace(/[[\]]/g, '').toLowerCase() : domainToASCII(host);
   if (!domain) throw new Error(`${place} has no valid domain`);
   if (NOT_IN_COOKIE.test(cookie.name + cookie.value)) throw new Error(`${place} holds a semicolon or a line break`);

@@ -56,7 +56,6 @@ test('closed pages and sign-out links among short sessions lose no open page', a
   ]);
   const expected = paths.map((path) => (path === '/logout' ? 302 : path.startsWith('/closed/') ? 401 : 200));
   expect(await client.statuses(paths)).toEqual(expected);
-console.log(site.counts);
   expect(site.counts.logins).toBeLessThan(30);
 });
 

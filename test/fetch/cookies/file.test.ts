@@ -5,7 +5,16 @@ import { parseCookies } from '../../../src/fetch/cookies/formats.js';
 import { openClient } from '../../support/client.js';
 import { reply, serve, tempFolder } from '../../support/server.js';
 
-const COOKIE = { domain: 'a.test', path: '/', name: 'sid', value: 'x=1', expires: 4e12, hostOnly: false, secure: true, httpOnly: true };
+const COOKIE = {
+  domain: 'a.test',
+  path: '/',
+  name: 'sid',
+  value: 'x=1',
+  expires: 4e12,
+  hostOnly: false,
+  secure: true,
+  httpOnly: true,
+};
 const LINE = '#HttpOnly_.a.test\tTRUE\t/\tTRUE\t4000000000\tsid\tx=1';
 const ENTRY = { domain: '.a.test', path: '/', name: 'sid', value: 'x=1', secure: true, httpOnly: true };
 

@@ -42,7 +42,16 @@ test('Max-Age counts from when the cookie was set, though it is in use', async (
 test('each change is reported once, and a removal as null', async () => {
   const { site, client } = await setUp(['a=1; HttpOnly', 'b=2']);
   expect(client.takeCookieChanges()).toMatchObject([
-    { session: 0, domain: '127.0.0.1', path: '/', name: 'a', value: '1', expires: null, hostOnly: true, httpOnly: true },
+    {
+      session: 0,
+      domain: '127.0.0.1',
+      path: '/',
+      name: 'a',
+      value: '1',
+      expires: null,
+      hostOnly: true,
+      httpOnly: true,
+    },
     { name: 'b' },
   ]);
   expect(client.takeCookieChanges()).toEqual([]);
@@ -53,7 +62,12 @@ test('each change is reported once, and a removal as null', async () => {
 
 test('a site that sets cookies without end keeps its latest 180', async () => {
   const { sentTo } = await setUp(numbered('c', 200).map((name) => `${name}=1`));
-  expect((await sentTo('/')).split('; ').sort()).toEqual(numbered('c', 200).slice(20).map((name) => `${name}=1`).sort());
+  expect((await sentTo('/')).split('; ').sort()).toEqual(
+    numbered('c', 200)
+      .slice(20)
+      .map((name) => `${name}=1`)
+      .sort(),
+  );
 });
 
 test('encrypted cookies survive a resume with their key, and with no other', async () => {

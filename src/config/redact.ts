@@ -7,6 +7,8 @@ type Path = readonly string[];
 /** Settings whose every value is secret, by their dotted path below the top, a site or a profile. */
 const SECRET_SETTING =
   /^(auth\.(password|token|key|clientSecret|refreshToken|fields\..*)|encryption\.key|tls\.(.*\.)?passphrase)$/s;
+/** Settings that map names to values, of which some may be secret. */
+const SECRET_BY_NAME = /^(auth\.params|forms\.values)\..*(pass|pwd|secret|token|assertion|key)/i;
 const HEADER_SETTING = /^(?:identities\.\d+\.)?headers\.(.*)$/s;
 /** Settings that take a URL without its scheme. */
 const ADDRESS_SETTING = /^(start|proxy)(\.|$)/;
@@ -61,7 +63,8 @@ function redactValue(value: unknown, setting: string): unknown {
   const text = value instanceof URL ? value.href : value;
   if (typeof text !== 'string' && typeof text !== 'number') return value;
   const header = HEADER_SETTING.exec(setting)?.[1];
-  if (SECRET_SETTING.test(setting) || (header && !isHarmlessHeader(header))) return redactSecret(String(text));
+  const isSecret = header ? !isHarmlessHeader(header) : SECRET_SETTING.test(setting) || SECRET_BY_NAME.test(setting);
+  if (isSecret) return redactSecret(String(text));
   if (typeof text === 'number') return text;
   return text.includes('PRIVATE KEY-----') ? REDACTED : redactUrl(text, setting);
 }

@@ -73,6 +73,11 @@ test.each([
   expect(redactConfig({ [key]: [value] })).toEqual({ [key]: [stored] });
 });
 
+test('grant parameters and form values are redacted where their names say that they are secret', () => {
+  const raw = { auth: { params: { audience: 'a', client_assertion: 'b' } }, forms: { values: { q: 'c', Password: 'd' } } };
+  expect(findRedacted(redactConfig(raw))).toEqual(['auth.params.client_assertion', 'forms.values.Password']);
+});
+
 test('a literal API key is redacted in the URLs that repeat it', () => {
   const raw = { start: 'https://a.test/?key=k3y-k3y-k3y&page=2', sites: { a: { auth: { key: 'k3y-k3y-k3y' } } } };
   expect(redactConfig(raw).start).toBe('https://a.test/?key=[redacted]&page=2');

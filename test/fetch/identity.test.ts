@@ -25,6 +25,12 @@ test('configured headers go to their own site alone, and their secrets are scrub
   expect(client.scrub('abc123 literal-one staging')).toBe('[redacted] [redacted] staging');
 });
 
+test("a proxy's password and a key's passphrase are scrubbed", async () => {
+  const config = { proxy: ['http://ada:${PW}@127.0.0.1:1', 'http://127.0.0.1:2'], tls: { passphrase: 'open sesame' } };
+  const client = await openClient('http://127.0.0.1/', config, { env: { PW: 'hunter22' } });
+  expect(client.scrub('ada hunter22 open+sesame')).toBe('ada [redacted] [redacted]');
+});
+
 test.each([
   [{ headers: { 'X-A': 'hush\r\nX-B: 1' } }, 'header-invalid'],
   [{ headers: { 'X-A': '${LINES}' } }, 'header-invalid'],

@@ -14,8 +14,10 @@ const MAX_FILE_BYTES = 20_000_000;
 /** Gives the cookies to start from, and finds out now, not after the crawl, if they cannot be saved. */
 export async function openCookieFile({ load, save }: RunSessionSettings['cookieFile']): Promise<JarCookie[]> {
   if (save) await prepareToSave(save);
-  const firstUse = load && save && resolve(load) === resolve(save) && !existsSync(load);
-  return load && !firstUse ? loadCookieFile(load) : [];
+  if (!load) return [];
+  const isSaved = save !== undefined && resolve(load) === resolve(save);
+  const firstUse = isSaved && !(existsSync(load) && (await stat(load)).size > 0);
+  return firstUse ? [] : loadCookieFile(load);
 }
 
 async function prepareToSave(path: string): Promise<void> {
@@ -34,7 +36,9 @@ async function prepareToSave(path: string): Promise<void> {
 async function loadCookieFile(path: string): Promise<JarCookie[]> {
   try {
     if ((await stat(path)).size > MAX_FILE_BYTES) throw new Error('it is larger than 20 MB');
-    return parseCookies(await decodeTextFile(await readFile(path)));
+    const text = await decodeTextFile(await readFile(path));
+    if (text.trim() === '') throw new Error('it is empty');
+    return parseCookies(text);
   } catch (cause) {
     throw new UsageError('cookie-file-invalid', `Cookies cannot be loaded from ${path}: ${messageOf(cause)}.`, {
       hint: "Give cookieFile.load a cookies.txt file or a browser's JSON export.",

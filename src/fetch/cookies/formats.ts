@@ -8,8 +8,8 @@ const TRUE = /^(true|1|yes)$/i;
 /** Domain, subdomains, path, secure, expiry, name and value. Copying from a terminal turns the tabs into spaces. */
 const LINE =
   /^(\S+)\s+(true|false)\s+(\S[^\t]*?)\s+(true|false)(?:\s+(-?[\d.]+(?:e\+?\d+)?)|\t)(\t[^\t]*| +\S+)(.*)$/is;
-// biome-ignore lint/suspicious/noControlCharactersInRegex: they are what is refused
-const NOT_IN_COOKIE = /[\x00-\x08\x0a-\x1f\x7f;]/;
+/** Control characters and the semicolon. */
+const NOT_IN_COOKIE = /[^ -:<-~\x80-\uffff]/;
 const MAX_LINE = 16_384;
 /** In the year 5138 as seconds, and in 1973 as milliseconds. */
 const MILLISECONDS_FROM = 1e11;
@@ -82,10 +82,15 @@ function expiryOf(written: unknown, place: string): number | null {
 
 function checked(cookie: JarCookie, place: string): JarCookie {
   // wget adds the port, which has no bearing on a cookie.
-  const host = cookie.domain.trim().replace(/^\./, '').replace(/^([^:]+):\d+$/, '$1');
+  const host = cookie.domain
+    .trim()
+    .replace(/^\./, '')
+    .replace(/^([^:]+):\d+$/, '$1');
   const domain = host.includes(':') ? host.replace(/[[\]]/g, '').toLowerCase() : domainToASCII(host);
   if (!domain) throw new Error(`${place} has no valid domain`);
-  if (NOT_IN_COOKIE.test(cookie.name + cookie.value)) throw new Error(`${place} holds a semicolon or a line break`);
+  if (NOT_IN_COOKIE.test(cookie.name.trim() + cookie.value.trim())) {
+    throw new Error(`${place} holds a semicolon, a line break or another control character`);
+  }
   const onWire = (text: string): string => Buffer.from(text.trim()).toString('latin1');
   return { ...cookie, domain, path: cookie.path.trim() || '/', name: onWire(cookie.name), value: onWire(cookie.value) };
 }

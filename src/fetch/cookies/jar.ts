@@ -91,6 +91,8 @@ export function createJar(initial: JarCookie[], onChange: (cookie: JarCookie, go
     receive(setCookie, url) {
       const parsed = Cookie.parse(setCookie, { loose: true });
       if (!parsed || parsed.key.length + parsed.value.length > MAX_COOKIE_BYTES) return;
+      // A control character would break the cookie file that it is saved in.
+      if (/[^ -~\x80-\xff]/.test(parsed.key + parsed.value + parsed.path)) return;
       fixExpiry(parsed);
       const accepted = jar.setCookieSync(parsed, undecodable(url), { ignoreError: true });
       if (!accepted) return;

@@ -39,6 +39,7 @@ test.each([
   ['# fine\nsid=hush; other=1', 'line 2'],
   ['[{"name":"sid","value":"hush"}]', 'cookie 1'],
   ['[{"value": hush', 'not valid JSON'],
+  ['', 'empty'],
   [JSON.stringify([{ ...ENTRY, value: 'hush\r\nX: 1' }]), 'line break'],
 ])('%j is refused with the place, and without the value', async (text, reason) => {
   const load = join(tempFolder(), 'cookies');
@@ -59,7 +60,7 @@ test('loaded cookies are sent by every identity, and stay out of the database', 
 });
 
 test.each(['jar.txt', 'jar.json'])('%s carries cookies from run to run, readable by its owner alone', async (name) => {
-  const site = await serve({ '/': reply('', { 'set-cookie': ['a=1; HttpOnly', 'b="two words"; Max-Age=600'] }) });
+  const site = await serve({ '/': reply('', { 'set-cookie': ['a=1; HttpOnly', 'b="two words"; Max-Age=600', 'c=3; Path=/a\tb'] }) });
   const folder = tempFolder();
   const cookieFile = { load: join(folder, name), save: join(folder, name) };
   const first = await openClient(site.url, { cookieFile });

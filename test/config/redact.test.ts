@@ -74,7 +74,10 @@ test.each([
 });
 
 test('grant parameters and form values are redacted where their names say that they are secret', () => {
-  const raw = { auth: { params: { audience: 'a', client_assertion: 'b' } }, forms: { values: { q: 'c', Password: 'd' } } };
+  const raw = {
+    auth: { params: { audience: 'a', client_assertion: 'b' } },
+    forms: { values: { q: 'c', Password: 'd' } },
+  };
   expect(findRedacted(redactConfig(raw))).toEqual(['auth.params.client_assertion', 'forms.values.Password']);
 });
 

@@ -60,7 +60,9 @@ test('loaded cookies are sent by every identity, and stay out of the database', 
 });
 
 test.each(['jar.txt', 'jar.json'])('%s carries cookies from run to run, readable by its owner alone', async (name) => {
-  const site = await serve({ '/': reply('', { 'set-cookie': ['a=1; HttpOnly', 'b="two words"; Max-Age=600', 'c=3; Path=/a\tb'] }) });
+  const site = await serve({
+    '/': reply('', { 'set-cookie': ['a=1; HttpOnly', 'b="two words"; Max-Age=600', 'c=3; Path=/a\tb'] }),
+  });
   const folder = tempFolder();
   const cookieFile = { load: join(folder, name), save: join(folder, name) };
   const first = await openClient(site.url, { cookieFile });

@@ -133,7 +133,8 @@ export class ParsedPage {
 
   #xpath(expression: string | XPathSelector, scope: XPathValue): XPathMatch[] {
     const selector = typeof expression === 'string' ? compileXPath(expression) : expression;
-    return typeof scope === 'object' ? selector.select(scope).map((value) => this.#match(value)) : [];
+    if (typeof scope !== 'object') return [];
+    return selector.select(scope, this.kind === 'xml').map((value) => this.#match(value));
   }
 
   #match(value: XPathValue): XPathMatch {

@@ -1,122 +1,215 @@
-import type { AnyNode, Element } from 'domhandler';
-import { Document } from 'domhandler';
-import type { IDomFacade } from 'fontoxpath';
-import { DraglineError, messageOf } from '../../model/errors.js';
-import { isElement } from '../dom/nodes.js';
-import { fontoxpath } from '../libraries.js';
+// XPath 1.0, which is what browsers evaluate, compiled to closures. fontoxpath, its twin in the tests, is XPath 3.1:
+// it rejects contains(text(), …) on mixed content, and is quadratic in the number of siblings.
+import type { AnyNode } from 'domhandler';
 import { invalidSelector } from './invalid.js';
+import type { Context, Value } from './xpath-functions.js';
+import { FUNCTIONS, OPERATORS, toBoolean, toNumber } from './xpath-functions.js';
+import type { Axis, XNode } from './xpath-nodes.js';
+import { AXES, inDocumentOrder, isAttribute, nameTest, rootOf } from './xpath-nodes.js';
 
 /** An attribute comes as its value. */
 export type XPathValue = AnyNode | string | number | boolean;
 
 export interface XPathSelector {
-  select(scope: AnyNode): XPathValue[];
+  /** Names are matched without regard to case unless `xml` is set. */
+  select(scope: AnyNode, xml: boolean): XPathValue[];
 }
 
-const ATTRIBUTE = 2;
-
-/**
- * A node as fontoxpath wants to see it. A prefix stands for itself and the default namespace for none, so that names
- * match as the document writes them: `//url/image:image`.
- */
-interface View {
-  nodeType: number;
-  nodeName: string;
-  name: string;
-  localName: string;
-  prefix: string | null;
-  namespaceURI: string | null;
-  /** For an attribute, its element. */
-  node: AnyNode;
-  value: string;
-  attributes: View[] | undefined;
+interface Expression {
+  evaluate(context: Context): Value;
+  givesNodes?: boolean;
+  /** The value of a number literal. */
+  constant?: number;
 }
 
-function namespaceOf(prefix: string | null): string | null {
-  return prefix === 'xml' ? 'http://www.w3.org/XML/1998/namespace' : prefix || null;
+type NodeTest = (node: XNode, xml: boolean) => boolean;
+type Step = (nodes: XNode[], xml: boolean) => XNode[];
+
+const NAME = String.raw`[\p{L}_][\p{L}\p{N}\p{M}_.-]*`;
+const TOKEN = new RegExp(
+  String.raw`"[^"]*"|'[^']*'|\d+(?:\.\d*)?|\.\d+|(?:${NAME}|\*)(?::(?:${NAME}|\*))?|//|::|\.\.|[!<>]=|\S`,
+  'gu',
+);
+const STARTS_NAME = /^[\p{L}_*]/u;
+
+const anyNode: NodeTest = () => true;
+const NODE_TYPES: ReadonlyMap<string, NodeTest> = new Map<string, NodeTest>([
+  ['node', anyNode],
+  ['text', (node) => node.nodeType === 3],
+  ['comment', (node) => node.nodeType === 8],
+]);
+
+function filter(nodes: XNode[], predicates: Expression[], xml: boolean): XNode[] {
+  return predicates.reduce(
+    (kept, { evaluate }) =>
+      kept.filter((node, at) => {
+        const value = evaluate({ node, position: at + 1, size: kept.length, xml });
+        return typeof value === 'number' ? value === at + 1 : toBoolean(value);
+      }),
+    nodes,
+  );
 }
 
-function createView(node: AnyNode, nodeType: number, name: string, value: string): View {
-  const colon = name.indexOf(':');
-  const prefix = colon > 0 ? name.slice(0, colon) : null;
-  const localName = name.slice(colon + 1);
-  const namespaceURI = namespaceOf(prefix);
-  return { nodeType, nodeName: name, name, localName, prefix, namespaceURI, node, value, attributes: undefined };
-}
-
-/** One view for each node: fontoxpath compares them by identity. */
-function createViews(): { viewOf: (node: AnyNode) => View; facade: IDomFacade } {
-  const views = new Map<AnyNode, View>();
-  const childViews = new Map<View, View[]>();
-  function viewOf(node: AnyNode): View {
-    let view = views.get(node);
-    if (!view) {
-      view = createView(node, node.nodeType, isElement(node) ? node.name : '', 'data' in node ? node.data : '');
-      views.set(node, view);
-    }
-    return view;
-  }
-  const maybe = (node: AnyNode | null | undefined) => (node ? viewOf(node) : null);
-  const children = ({ node, nodeType }: View) => (nodeType !== ATTRIBUTE && 'children' in node ? node.children : []);
-  const facade = {
-    getAllAttributes(view: View) {
-      view.attributes ??= Object.entries((view.node as Element).attribs ?? {})
-        .filter(([name]) => !/^xmlns(:|$)/.test(name))
-        .map(([name, value]) => createView(view.node, ATTRIBUTE, name, value));
-      return view.attributes;
-    },
-    getAttribute: ({ node }: View, name: string) => (node as Element).attribs?.[name] ?? null,
-    getChildNodes(view: View) {
-      if (!childViews.has(view)) childViews.set(view, children(view).map(viewOf));
-      return childViews.get(view);
-    },
-    getData: ({ value }: View) => value,
-    getFirstChild: (view: View) => maybe(children(view)[0]),
-    getLastChild: (view: View) => maybe(children(view).at(-1)),
-    getNextSibling: ({ node, nodeType }: View) => (nodeType === ATTRIBUTE ? null : maybe(node.next)),
-    getPreviousSibling: ({ node, nodeType }: View) => (nodeType === ATTRIBUTE ? null : maybe(node.prev)),
-    getParentNode: ({ node, nodeType }: View) => maybe(nodeType === ATTRIBUTE ? node : node.parent),
+function createStep(axisName: string, test: NodeTest, predicates: Expression[] = []): Step {
+  const axis = AXES.get(axisName) as Axis;
+  const forward = !/^(?:ancestor|preceding)/.test(axisName);
+  // following-sibling::dd[1] need not walk the rest of the list.
+  const limit = predicates[0]?.constant ?? Number.POSITIVE_INFINITY;
+  const from = (start: XNode, xml: boolean): XNode[] => {
+    const found: XNode[] = [];
+    axis(start, (node) => test(node, xml) && found.push(node) >= limit);
+    return filter(found, predicates, xml);
   };
-  return { viewOf, facade: facade as unknown as IDomFacade };
+  return (nodes, xml) => {
+    if (nodes.length === 1 && forward) return from(nodes[0] as XNode, xml);
+    const found = new Set<XNode>();
+    for (const start of nodes) for (const node of from(start, xml)) found.add(node);
+    return inDocumentOrder(found);
+  };
 }
 
-function toValue(result: unknown): XPathValue {
-  if (typeof result !== 'object' || result === null) return result as XPathValue;
-  if (!('nodeType' in result)) return result instanceof Date ? result.toISOString() : JSON.stringify(result);
-  const view = result as View;
-  return view.nodeType === ATTRIBUTE ? view.value : view.node;
+function nodesOf({ evaluate, givesNodes }: Expression): (context: Context) => XNode[] {
+  if (!givesNodes) throw new Error('a string, number or boolean stands where nodes are needed');
+  return evaluate as (context: Context) => XNode[];
 }
 
-function evaluate(source: string, scope: AnyNode): XPathValue[] {
-  const { evaluateXPath } = fontoxpath();
-  const { viewOf, facade } = createViews();
-  const options = { namespaceResolver: namespaceOf, logger: { trace() {} } };
-  return evaluateXPath(source, viewOf(scope), facade, null, evaluateXPath.ALL_RESULTS_TYPE, options).map(toValue);
-}
+function parse(source: string): Expression {
+  const tokens: string[] = source.match(TOKEN) ?? [];
+  let at = 0;
+  const peek = (ahead = 0): string => tokens[at + ahead] ?? '';
+  const take = (token: string): boolean => peek() === token && ++at > 0;
+  const expected = (what: string) => new Error(`expected ${what} ${peek() ? `in place of ${peek()}` : 'at the end'}`);
 
-/** The line with the standard's error code, without the drawing and the list of expected tokens. */
-function reasonOf(error: unknown): string {
-  const message = messageOf(error);
-  return (/\b[A-Z]{4}\d{4}\b.*/.exec(message)?.[0] ?? message).replace(/\.? Expected .{60,}|\.$/, '');
+  function need(token: string): void {
+    if (!take(token)) throw expected(token);
+  }
+
+  function expression(level = 0): Expression {
+    const operators = OPERATORS[level];
+    if (!operators) return unary();
+    let result = expression(level + 1);
+    while (Object.hasOwn(operators, peek())) {
+      const apply = operators[tokens[at++] as string] as (left: Value, right: Value) => Value;
+      const [left, right] = [result, expression(level + 1)];
+      result = { evaluate: (context) => apply(left.evaluate(context), right.evaluate(context)) };
+    }
+    return result;
+  }
+
+  function unary(): Expression {
+    if (take('-')) {
+      const { evaluate } = unary();
+      return { evaluate: (context) => -toNumber(evaluate(context)) };
+    }
+    const first = path();
+    if (peek() !== '|') return first;
+    const parts = [nodesOf(first)];
+    while (take('|')) parts.push(nodesOf(path()));
+    return { givesNodes: true, evaluate: (context) => inDocumentOrder(parts.flatMap((part) => part(context))) };
+  }
+
+  function path(): Expression {
+    const steps: Step[] = [];
+    let start: (context: Context) => XNode[];
+    const head = primary();
+    if (head) {
+      if (!['[', '/', '//'].includes(peek())) return head;
+      const [nodes, tests] = [nodesOf(head), predicates()];
+      start = (context) => filter(nodes(context), tests, context.xml);
+    } else if (peek() === '/' || peek() === '//') {
+      start = ({ node }) => [rootOf(node)];
+      if (peek() === '/' && !STARTS_NAME.test(peek(1)) && !/^[.@]/.test(peek(1))) at++;
+    } else {
+      start = ({ node }) => [node];
+      steps.push(...step(false));
+    }
+    while (peek() === '/' || peek() === '//') steps.push(...step(tokens[at++] === '//'));
+    return {
+      givesNodes: true,
+      evaluate: (context) => steps.reduce((nodes, next) => next(nodes, context.xml), start(context)),
+    };
+  }
+
+  function step(deep: boolean): Step[] {
+    const lead = deep ? [createStep('descendant-or-self', anyNode)] : [];
+    if (take('.')) return lead;
+    if (take('..')) return [...lead, createStep('parent', anyNode)];
+    let axis = take('@') ? 'attribute' : 'child';
+    if (peek(1) === '::') {
+      axis = peek();
+      if (!AXES.has(axis)) throw expected('an axis');
+      at += 2;
+    }
+    const test = nodeTest(axis);
+    const tests = predicates();
+    // Without predicates, //a is descendant::a, which visits each node once.
+    if (deep && axis === 'child' && tests.length === 0) return [createStep('descendant', test)];
+    return [...lead, createStep(axis, test, tests)];
+  }
+
+  function nodeTest(axis: string): NodeTest {
+    const type = peek(1) === '(' && NODE_TYPES.get(peek());
+    if (type) {
+      at += 2;
+      need(')');
+      return type;
+    }
+    if (!STARTS_NAME.test(peek()) || peek(1) === '(') throw expected('the name of a node');
+    return nameTest(tokens[at++] as string, axis === 'attribute' ? 2 : 1);
+  }
+
+  function predicates(): Expression[] {
+    const found: Expression[] = [];
+    for (; take('['); need(']')) found.push(expression());
+    return found;
+  }
+
+  function primary(): Expression | undefined {
+    const token = peek();
+    if (take('(')) {
+      const inner = expression();
+      need(')');
+      return inner;
+    }
+    if (/^["']./s.test(token) && take(token)) return { evaluate: () => token.slice(1, -1) };
+    if (/^\.?\d/.test(token) && take(token)) return { evaluate: () => Number(token), constant: Number(token) };
+    return peek(1) === '(' && STARTS_NAME.test(token) && !NODE_TYPES.has(token) ? call(token) : undefined;
+  }
+
+  function call(name: string): Expression {
+    const definition = FUNCTIONS.get(name);
+    if (!definition) throw new Error(`XPath 1.0 has no function ${name}()`);
+    at += 2;
+    const parameters = peek() === ')' ? [] : [expression()];
+    while (take(',')) parameters.push(expression());
+    need(')');
+    if (parameters.length < definition.least || parameters.length > definition.most) {
+      throw new Error(`${name}() has the wrong number of arguments`);
+    }
+    const [first = ({ node }: Context) => [node], ...rest] = parameters.map((parameter) =>
+      definition.takesNodes ? nodesOf(parameter) : parameter.evaluate,
+    );
+    return {
+      givesNodes: name === 'id',
+      evaluate: (context) => definition.call([first(context), ...rest.map((evaluate) => evaluate(context))], context),
+    };
+  }
+
+  const whole = expression();
+  if (at < tokens.length) throw expected('an operator');
+  return whole;
 }
 
 export function compileXPath(source: string): XPathSelector {
   try {
-    // fontoxpath compiles, and caches, on the first evaluation. XPST marks its static errors.
-    evaluate(source, new Document([]));
+    const { evaluate } = parse(source);
+    return {
+      select(node, xml) {
+        const value = evaluate({ node, position: 1, size: 1, xml });
+        return Array.isArray(value) ? value.map((one) => (isAttribute(one) ? one.data : one)) : [value];
+      },
+    };
   } catch (error) {
-    if (/XPST\d{4}/.test(messageOf(error))) throw invalidSelector('XPath', source, reasonOf(error));
+    throw invalidSelector('XPath', source, error);
   }
-  return {
-    select(scope) {
-      try {
-        return evaluate(source, scope);
-      } catch (cause) {
-        throw new DraglineError('xpath-failed', `The XPath "${source}" failed: ${reasonOf(cause)}.`, {
-          hint: 'Where a function takes one value, give it . or text()[1] in place of text().',
-          cause,
-        });
-      }
-    },
-  };
 }

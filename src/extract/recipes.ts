@@ -1,0 +1,68 @@
+import type { ScrapeSettings } from '../config/sections/scrape.js';
+import { Cache } from '../model/cache.js';
+import { DraglineError, toFailure } from '../model/errors.js';
+import type { Harvest, PendingItem } from './harvest.js';
+import { Harvester } from './harvest.js';
+import { compileLinks } from './links.js';
+import type { ParsedPage } from './page.js';
+import { badRecipe, WHOLE_PAGE } from './query.js';
+import type { CompiledRecipe } from './recipe.js';
+import { compileRecipe } from './recipe.js';
+import type { Locale } from './values/locale.js';
+import { loadLocale } from './values/locale.js';
+
+export interface Recipes {
+  /** The declared fields in order, for CSV. Nothing when some recipe takes its fields from the pages. */
+  columns: string[] | undefined;
+  /** Throws a `DraglineError` for a page that is past a limit. */
+  apply(page: ParsedPage): Harvest;
+  /** Finishes the items that waited for a detail page. Pass no page when it could not be had. */
+  complete(pending: PendingItem[], page: ParsedPage | undefined): Harvest;
+}
+
+/** Refuses a bad selector or recipe with a `UsageError` that says where it is. */
+export function compileRecipes({ follow, scrape }: ScrapeSettings): Recipes {
+  const locales = new Cache<string, { locale: Locale | undefined }>(200);
+  const localeNamed = (tag: string) => (locales.get(tag) ?? locales.set(tag, { locale: loadLocale(tag) })).locale;
+
+  const recipes = new Map<string, CompiledRecipe>();
+  scrape.forEach((recipe, index) => {
+    const name = recipe.name ?? (index === 0 ? 'item' : `item${index + 1}`);
+    if (recipes.has(name)) throw badRecipe(`Two recipes are named "${name}".`, 'Rename one of them.');
+    recipes.set(name, compileRecipe(recipe, { recipe: name, localeNamed }));
+  });
+  const setting = { recipe: '', place: 'follow', inData: false, locale: undefined, localeNamed };
+  const follows = follow.map((field) => compileLinks(field, setting));
+  const columns = [...recipes.values()].map((recipe) => recipe.columns);
+
+  return {
+    columns:
+      columns.length > 0 && columns.every((names) => names !== undefined) ? [...new Set(columns.flat())] : undefined,
+
+    apply(page) {
+      const visit = { page, harvester: new Harvester() };
+      for (const links of follows) for (const url of links(WHOLE_PAGE, visit)) visit.harvester.follow(url);
+      for (const recipe of recipes.values()) recipe.apply(visit);
+      return visit.harvester.finish();
+    },
+
+    complete(pending, page) {
+      const harvester = new Harvester();
+      for (const [name, recipe] of recipes) {
+        const partial = pending.filter((item) => item.recipe === name).map((item) => item.data);
+        if (partial.length === 0) continue;
+        const place = { recipe: name, place: 'detail' };
+        const message = 'The detail page could not be fetched, so its fields are empty.';
+        if (!page) harvester.warn(place, { code: 'detail-page-failed', message });
+        try {
+          recipe.complete(partial, page, harvester);
+        } catch (error) {
+          if (!(error instanceof DraglineError)) throw error;
+          harvester.warn(place, toFailure(error, error.code));
+          recipe.complete(partial, undefined, harvester);
+        }
+      }
+      return harvester.finish();
+    },
+  };
+}

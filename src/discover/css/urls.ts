@@ -4,7 +4,6 @@ const ESCAPE = /\\(?:([\da-f]{1,6})(?:\r\n|[\t\n\f\r ])?|(\r\n|[\n\f\r])|(.)|$)/
 const ONE_ESCAPE = new RegExp(ESCAPE.source, 'isy');
 const NAME_RUN = /[\w\u0080-\uffff-]*/y;
 const SPACES = /[\t\n\f\r ]*/y;
-// biome-ignore lint/suspicious/noControlCharactersInRegex: CSS forbids them in an unquoted URL
 const URL_RUN = /[^\0-\x20"'()\\\x7f]*/y;
 const BAD_URL_RUN = /[^)\\]*/y;
 const STRING_RUNS = { '"': /[^"\\\n\f\r]*/y, "'": /[^'\\\n\f\r]*/y };

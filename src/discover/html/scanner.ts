@@ -1,3 +1,4 @@
+import { seek, viewOf } from './bytes.js';
 import { ForeignContent } from './foreign.js';
 import { findName, type NameTable, nameTable, readName, spells } from './names.js';
 import { commentEnd, RAW_TEXT, rawTextEnd } from './raw-text.js';
@@ -84,6 +85,7 @@ export function scanHtml(bytes: Buffer, options: ScanOptions = {}): Scan {
 class Scanner {
   readonly scan: Scan = { tags: [], styles: [], comments: [], doctype: undefined };
   readonly #bytes: Buffer;
+  readonly #view: DataView;
   readonly #wanted: NameTable | undefined;
   readonly #xml: boolean;
   #foreign: ForeignContent | undefined;
@@ -93,6 +95,7 @@ class Scanner {
 
   constructor(bytes: Buffer, { wanted, xml = false }: ScanOptions) {
     this.#bytes = bytes;
+    this.#view = viewOf(bytes);
     this.#wanted = wanted;
     this.#xml = xml;
   }
@@ -100,10 +103,12 @@ class Scanner {
   run(): void {
     const bytes = this.#bytes;
     const last = bytes.length - 1;
+    const view = this.#view;
     let at = 0;
     while (at < last) {
-      if (bytes[at++] !== LESS_THAN) continue;
-      const start = at - 1;
+      const start = bytes[at] === LESS_THAN ? at : seek(view, LESS_THAN, at, last);
+      if (start === last) return;
+      at = start + 1;
       const closing = bytes[at] === SLASH && at < last;
       if (closing) at++;
       // In XML, `<?xml-stylesheet href="..."?>` is read as a tag.
@@ -152,8 +157,8 @@ class Scanner {
         const quote = bytes[at];
         if (quote === DOUBLE_QUOTE || quote === SINGLE_QUOTE) {
           start = ++at;
-          while (at < length && bytes[at] !== quote) at++;
-          end = at++;
+          end = seek(this.#view, quote, at, length);
+          at = end + 1;
         } else {
           start = at;
           while (at < length && !is(ENDS_VALUE, bytes[at])) at++;

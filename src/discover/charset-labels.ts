@@ -12,6 +12,7 @@ export interface Undecoded {
   scan?: Scan | undefined;
 }
 
+const PRESCAN_LENGTH = 1024;
 const XML_DECLARATION = /^<\?xml\s[^>]*?encoding\s*=\s*["']([^"'>]*)["']/;
 const CSS_CHARSET = /^@charset "([^"]*)";/;
 const META_CONTENT = /charset\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s;"'][^\s;]*))/i;
@@ -29,14 +30,20 @@ export function* charsetLabels({ body, headers, mediaType, scan }: Undecoded): G
   if (mark === '\0<\0?') yield 'utf-16be';
 
   if (mediaType === 'text/html') {
-    for (const tag of (scan ?? scanHtml(body, { wanted: FOR_LINKS })).tags) {
-      const label = tag.name === 'meta' && metaLabel(body, tag);
-      if (label) yield readAsAscii(label);
-    }
+    yield* metaLabels(body, scan ?? scanHtml(body, { wanted: FOR_LINKS }));
+    // The standard's prescan knows no raw text, so it also heeds a `<meta>` inside a script or a title.
+    yield* metaLabels(body, scanHtml(body.subarray(0, PRESCAN_LENGTH), { wanted: FOR_LINKS, xml: true }));
   }
   const declaration = mediaType === 'text/css' ? CSS_CHARSET : XML_DECLARATION;
-  const label = declaration.exec(body.toString('latin1', 0, 1024))?.[1];
+  const label = declaration.exec(body.toString('latin1', 0, PRESCAN_LENGTH))?.[1];
   if (label) yield readAsAscii(label);
+}
+
+function* metaLabels(body: Buffer, { tags }: Scan): Generator<string> {
+  for (const tag of tags) {
+    const label = tag.name === 'meta' && metaLabel(body, tag);
+    if (label) yield readAsAscii(label);
+  }
 }
 
 function metaLabel(body: Buffer, { attributes }: Tag): string | undefined {

@@ -1,0 +1,75 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { normalizeEncoding } from '@exodus/bytes/encoding.js';
+import { describe, expect, test } from 'vitest';
+import { decodeBody } from '../../src/discover/charset.js';
+import { openDocument } from '../../src/discover/document.js';
+import { describeConformance } from '../support/needs.js';
+import { discover, inputOf, urlsIn } from './pages.js';
+
+const bytes = (text: string) => Buffer.from(text, 'latin1');
+
+describe('the encoding of a body', () => {
+  test.each([
+    ['a byte-order mark beats the header', '\xef\xbb\xbfx', 'text/html; charset=koi8-r', 'utf-8'],
+    ['the header beats a meta', '<meta charset=big5>', 'text/html; Charset="KOI8-R"', 'koi8-r'],
+    ['an unknown label is passed over', '<meta charset=no><meta charset=big5>', 'text/html; charset=no', 'big5'],
+    ['a meta counts however late', `${' '.repeat(9000)}<meta charset=sjis>`, 'text/html', 'shift_jis'],
+    ['a meta cannot claim UTF-16', '<meta charset=utf-16>', 'text/html', 'utf-8'],
+    ['a meta in plain text says nothing', '<meta charset=big5>', 'text/plain', 'utf-8'],
+    ['XML has its declaration', '<?xml version="1.0" encoding="ISO-8859-2"?>', 'image/svg+xml', 'iso-8859-2'],
+    ['CSS has @charset', '@charset "windows-1251";', 'text/css', 'windows-1251'],
+    ['valid UTF-8 is detected', 'caf\xc3\xa9', 'text/html', 'utf-8'],
+    ['other bytes are Windows-1252', 'caf\xe9', 'text/html', 'windows-1252'],
+  ])('%s', async (_, body, type, charset) => {
+    const input = inputOf(bytes(body), { headers: { 'content-type': type }, mediaType: type.split(';')[0] });
+    expect(decodeBody(input.body, input.headers, input.mediaType).charset).toBe(charset);
+    expect((await openDocument(input)).charset).toBe(charset);
+  });
+
+  test('Latin-1 is read as Windows-1252, and a byte-order mark is not text', () => {
+    expect(decodeBody(bytes('\x80'), { 'content-type': 'text/plain; charset=latin1' }, 'text/plain').text).toBe('€');
+    expect(decodeBody(Buffer.from('\ufeffé', 'utf16le'), {}, 'text/plain').text).toBe('é');
+  });
+});
+
+describe('links in other encodings', () => {
+  test.each([
+    ['windows-1251', '\xe4\xe0', '%D0%B4%D0%B0?q=%E4%E0'],
+    ['shift_jis', '\x95\x5c', '%E8%A1%A8?q=%95\\'],
+    ['gb18030', '\x81\x30\x84\x36', '%C2%A5?q=%810%846'],
+    ['iso-2022-jp', '\x1b$B$"\x1b(B', '%E3%81%82?q=%1B$B$%22%1B(B'],
+    ['windows-1252', '&#x3042;', '%E3%81%82?q=%26%2312354%3B'],
+  ])('in %s the path is UTF-8 and the query is in the page’s encoding', async (charset, word, url) => {
+    expect(await urlsIn(bytes(`<meta charset=${charset}><a href="${word}?q=${word}">`))).toEqual([url]);
+  });
+
+  test('an ASCII page that names no encoding has its queries in Windows-1252', async () => {
+    expect(await urlsIn('<a href="a?q=&eacute;">')).toEqual(['a?q=%E9']);
+  });
+
+  test('a trailing byte that looks like a backslash is no CSS escape', async () => {
+    const css = bytes('@charset "shift_jis"; a { content: "\x95\x5c"; background: url(\x95\x5c) }');
+    expect(await urlsIn(css, { mediaType: 'text/css' })).toEqual(['%E8%A1%A8']);
+  });
+
+  test('UTF-16 of either byte order gives the links and positions of UTF-8', async () => {
+    const html = '\ufeff<p>\né😀 <a href="é?q=é">ü</a>';
+    const expected = await discover(html, { positions: true });
+    expect(expected.links).toMatchObject([{ line: 2, column: 13, text: 'ü' }]);
+    expect(await discover(Buffer.from(html, 'utf16le'), { positions: true })).toEqual(expected);
+    expect(await discover(Buffer.from(html, 'utf16le').swap16(), { positions: true })).toEqual(expected);
+  });
+});
+
+describeConformance('encoding', 'the html5lib encoding cases', (folder) => {
+  test('each ends in the expected encoding', async () => {
+    const cases = JSON.parse(readFileSync(join(folder, 'cases.json'), 'utf8'));
+    expect(cases).toHaveLength(82);
+    for (const { id, html_base64, encoding } of cases) {
+      const input = inputOf(Buffer.from(html_base64, 'base64'));
+      expect.soft(decodeBody(input.body, {}, 'text/html').charset, id).toBe(normalizeEncoding(encoding));
+      expect.soft((await openDocument(input)).charset, id).toBe(normalizeEncoding(encoding));
+    }
+  });
+});

@@ -2,6 +2,7 @@ import { isAscii, isUtf8 } from 'node:buffer';
 import { legacyHookDecode, normalizeEncoding, TextDecoder } from '@exodus/bytes/encoding.js';
 import { percentEncodeAfterEncoding } from '@exodus/bytes/whatwg.js';
 import type { HeaderMap } from '../model/http.js';
+import { detectCharset } from './charset-detection.js';
 import { charsetLabels, type Undecoded } from './charset-labels.js';
 import type { Codec } from './codec.js';
 
@@ -13,7 +14,7 @@ export function findCharset(response: Undecoded): string {
   }
   const { body, mediaType } = response;
   if (isAscii(body)) return mediaType === 'text/html' ? 'windows-1252' : 'utf-8';
-  return isUtf8(body) ? 'utf-8' : 'windows-1252';
+  return isUtf8(body) ? 'utf-8' : detectCharset(body);
 }
 
 /** Reads a body as a browser does. Import this module with `import()`: its tables take a while to load. */

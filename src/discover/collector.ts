@@ -6,6 +6,7 @@ import { asksNofollow } from './nofollow.js';
 import { locate } from './positions.js';
 import { fragmentOf, type Resolve, type Resolver, type Target } from './resolver.js';
 import type { Collector, DiscoveryOptions, Document, Findings, LinkOptions, LinkSource } from './source.js';
+import { urlBudget } from './url-budget.js';
 
 const NO_OPTIONS: LinkOptions = {};
 const LONGEST_MALFORMED = 2048;
@@ -23,6 +24,7 @@ export class LinkCollector implements Collector {
   /** What awaits a line and column, and its byte offset. */
   readonly #placed: Partial<Position>[] = [];
   readonly #offsets: number[] = [];
+  readonly #spend = urlBudget();
   #error: Failure | undefined;
   #source = '';
   #speculative = false;
@@ -74,6 +76,7 @@ export class LinkCollector implements Collector {
   }
 
   #addLink(target: Target, href: string, options: LinkOptions): void {
+    this.#spend(target.url);
     const links = this.#links;
     const link: Link = { url: target.url, source: this.#source, kind: options.kind ?? 'page' };
     if (options.guess ?? this.#speculative) link.guess = true;

@@ -6,6 +6,7 @@ import { visitAttributeUrls } from './html/references.js';
 import type { Range } from './html/scanner.js';
 import type { Reference, Syntax } from './reference.js';
 import { fragmentOf, type Resolver } from './resolver.js';
+import { urlBudget } from './url-budget.js';
 
 /** A URL as it is written in a body. The range holds the URL with its fragment, and no quotes. */
 export interface Span extends Range {
@@ -35,6 +36,7 @@ export async function findSpans(input: DocumentInput, resolver: Resolver): Promi
   const document = await openDocument(input);
   const links: LinkSpan[] = [];
   const bases: Span[] = [];
+  const spend = urlBudget();
   for (const frame of framesOf(document)) {
     const { markup, base, depth, toPage } = frame;
     const resolve = resolver(base, document.markup.codec.encodeQuery);
@@ -42,6 +44,7 @@ export async function findSpans(input: DocumentInput, resolver: Resolver): Promi
       const { href, kind, syntax, offset, end, escaped } = reference;
       const target = resolve(href);
       if (target?.type !== 'link' || isValueless(frame, reference)) return;
+      spend(target.url);
       const htmlDepth = escaped ? depth + 1 : depth;
       links.push({
         url: target.url,

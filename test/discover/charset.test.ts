@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { normalizeEncoding } from '@exodus/bytes/encoding.js';
+import { createMultibyteEncoder } from '@exodus/bytes/multi-byte.js';
+import { createSinglebyteEncoder } from '@exodus/bytes/single-byte.js';
 import { describe, expect, test } from 'vitest';
 import { decodeBody } from '../../src/discover/charset.js';
 import { openDocument } from '../../src/discover/document.js';
@@ -30,6 +32,33 @@ describe('the encoding of a body', () => {
   test('Latin-1 is read as Windows-1252, and a byte-order mark is not text', () => {
     expect(decodeBody(bytes('\x80'), { 'content-type': 'text/plain; charset=latin1' }, 'text/plain').text).toBe('€');
     expect(decodeBody(Buffer.from('\ufeffé', 'utf16le'), {}, 'text/plain').text).toBe('é');
+  });
+});
+
+describe('a page that names no encoding', () => {
+  const japanese = 'このページでは、新しい商品の使い方を説明します。';
+  const russian = 'На этой странице собраны ответы на частые вопросы.';
+
+  test.each([
+    ['shift_jis', japanese],
+    ['euc-jp', japanese],
+    ['euc-kr', '이 페이지에서는 새로운 상품의 사용법을 설명합니다.'],
+    ['gbk', '这是我们的新产品，您可以在这里找到说明。'],
+    ['big5', '這是我們的新產品，您可以在這裡找到說明。'],
+    ['windows-1251', russian],
+    ['koi8-r', russian],
+    ['windows-1253', 'Σε αυτή τη σελίδα θα βρείτε απαντήσεις στις ερωτήσεις σας.'],
+    ['windows-1255', 'בעמוד הזה תמצאו תשובות לשאלות הנפוצות ביותר.'],
+    ['windows-1256', 'تجد في هذه الصفحة الإجابات على الأسئلة المتكررة.'],
+    ['windows-1252', 'Où était l’élève? Déjà à l’école, près de la forêt. Größe, Füße, ação, coração.'],
+  ])('is detected as %s', (charset, text) => {
+    const encoder = /^(windows|koi)/.test(charset) ? createSinglebyteEncoder : createMultibyteEncoder;
+    const html = `<p>${text}</p>`;
+    expect(decodeBody(Buffer.from(encoder(charset)(html)), {}, 'text/html')).toEqual({ charset, text: html });
+  });
+
+  test('stays UTF-8 when it is cut in the middle of a character', () => {
+    expect(decodeBody(Buffer.from(japanese).subarray(0, -1), {}, 'text/html').charset).toBe('utf-8');
   });
 });
 

@@ -42,7 +42,11 @@ describe('choosing sources', () => {
     };
     const later: LinkSource = { name: 'later', speculative: true, find: (_, collect) => collect.link('after') };
     const { links, error } = await discover('<a href=a>', { sources: ['html', broken, later] });
-    expect(links.map(({ source, guess }) => [source, guess])).toEqual([['html', undefined], ['broken', undefined], ['later', true]]);
+    expect(links.map(({ source, guess }) => [source, guess])).toEqual([
+      ['html', undefined],
+      ['broken', undefined],
+      ['later', true],
+    ]);
     expect(error).toEqual({ code: 'source-failed', message: 'The link source "broken" failed: no luck' });
   });
 });
@@ -99,7 +103,8 @@ describe('sorting what is found', () => {
 
 describe('with positions', () => {
   test('every occurrence has its fragment, line, column and text', async () => {
-    const html = '<a href="a#x y">One &amp;\r\n <b title=">">two</b></a>\né <a href=#top><img src=i alt="Up"></a><a href=a>3<a>4';
+    const html =
+      '<a href="a#x y">One &amp;\r\n <b title=">">two</b></a>\né <a href=#top><img src=i alt="Up"></a><a href=a>3<a>4';
     const { links } = await discover(html, { positions: true });
     expect(links.map(({ url, fragment, line, column, text }) => [shorten(url), fragment, line, column, text])).toEqual([
       ['a', 'x%20y', 1, 10, 'One & two'],
@@ -119,8 +124,34 @@ describe('damaged input', () => {
   const setup = { sources: ['html', 'css', 'header', 'comment', 'rare'], positions: true };
 
   test('no source throws', async () => {
-    const tags = ['<a href=', '<img srcset=', '<iframe srcdoc=', '<p style=', '<base href=', '<meta charset=', '<!DOCTYPE '];
-    const rest = ['<svg>', '<style>', '<!--', '-->', 'url(', ')', '"', "'", '>', ' ', ',', '\\', '&#', '\xe9', '\0', '?', '#'];
+    const tags = [
+      '<a href=',
+      '<img srcset=',
+      '<iframe srcdoc=',
+      '<p style=',
+      '<base href=',
+      '<meta charset=',
+      '<!DOCTYPE ',
+    ];
+    const rest = [
+      '<svg>',
+      '<style>',
+      '<!--',
+      '-->',
+      'url(',
+      ')',
+      '"',
+      "'",
+      '>',
+      ' ',
+      ',',
+      '\\',
+      '&#',
+      '\xe9',
+      '\0',
+      '?',
+      '#',
+    ];
     const words = ['sjis', 'iso-2022-kr', 'iso-2022-jp', '\xff\xfe', 'mailto:', '%', '//', '0;', 'x'];
     const type = fc.constantFrom('text/html', 'text/css', 'image/svg+xml');
     await fc.assert(
@@ -132,13 +163,35 @@ describe('damaged input', () => {
     );
   });
 
-  const openings = ['<a href="', '<a href="mailto:', '<a href=x>', '<img srcset="', '<p style="', '<param value="', '<!--'];
+  const openings = [
+    '<a href="',
+    '<a href="mailto:',
+    '<a href=x>',
+    '<img srcset="',
+    '<p style="',
+    '<param value="',
+    '<!--',
+  ];
   const metas = ['refresh', 'location', 'content-type'].map((name) => `<meta http-equiv=${name} content="`);
-  test.each([...openings, ...metas, '<!DOCTYPE ', '<iframe srcdoc="'])('a long run after %s takes linear time', async (opening) => {
-    for (const piece of [' ', ',', '(', '\\', '&', 'é', '/', '0', 'a', '<', '../']) {
-      const { links } = await discover(`<a href=first>${opening}${piece.repeat(150_000)} x">`, setup);
-      expect(shorten(links[0]?.url ?? '')).toBe('first');
-    }
+  test.each([...openings, ...metas, '<!DOCTYPE ', '<iframe srcdoc="'])(
+    'a long run after %s takes linear time',
+    async (opening) => {
+      for (const piece of [' ', ',', '(', '\\', '&', 'é', '/', '0', 'a', '<', '../']) {
+        const { links } = await discover(`<a href=first>${opening}${piece.repeat(150_000)} x">`, setup);
+        expect(shorten(links[0]?.url ?? '')).toBe('first');
+      }
+    },
+  );
+
+  test('a long base cannot blow a page up into gigabytes of URLs', async () => {
+    const { links, error } = await discover(`<base href=/${'a'.repeat(8000)}/>${'<a href=?>'.repeat(200_000)}`, setup);
+    expect(error?.code).toBe('too-many-links');
+    expect(links.length).toBeLessThan(10_000);
+  });
+
+  test('a long alt text is read once for all the images of a srcset', async () => {
+    const { links } = await discover(`<img alt="${'é '.repeat(200_000)}" srcset="${'a, '.repeat(100_000)}">`, setup);
+    expect(links).toHaveLength(100_000);
   });
 
   test('long headers take linear time', async () => {
@@ -161,7 +214,12 @@ describeConformance('zap-links', 'ZAP’s link cases', (folder) => {
       const mediaType = parser === 'html' ? 'text/html' : 'text/plain';
       const { links } = await discover(readFileSync(join(folder, file)), { sources: ['all'], url, mediaType });
       const found = new Set(links.map((link) => link.url));
-      expect.soft(urls.filter((expected: string) => /^https?:/.test(expected) && !found.has(expected)), file).toEqual([]);
+      expect
+        .soft(
+          urls.filter((expected: string) => /^https?:/.test(expected) && !found.has(expected)),
+          file,
+        )
+        .toEqual([]);
     }
   });
 });

@@ -20,7 +20,25 @@ const BASES = ['/a/b/one', '/a/b/two?x=/y/', '/a/b/#/z', '/a//b/', '/', '/top?q'
 
 test.each([3, 50_000])('resolves as the URL parser does, with room for %i hrefs', (capacity) => {
   const resolver = createResolver(capacity);
-  const pieces = ['../', './', '.', '/', '\\', 'a', 'b.c', '?', '#', ' ', '\t', '\0', 'http:', 'ht\ntps:', '%2e', 'é', ':'];
+  const pieces = [
+    '../',
+    './',
+    '.',
+    '/',
+    '\\',
+    'a',
+    'b.c',
+    '?',
+    '#',
+    ' ',
+    '\t',
+    '\0',
+    'http:',
+    'ht\ntps:',
+    '%2e',
+    'é',
+    ':',
+  ];
   fc.assert(
     fc.property(soup(pieces, 5), (href) => {
       for (const base of BASES) expectSameAsUrl(resolver, href, base);

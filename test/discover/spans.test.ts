@@ -8,7 +8,8 @@ const spansOf = (body: string | Buffer, setup?: Setup) => findSpans(inputOf(body
 
 function rewrite({ body, links }: Spans, url: string) {
   let text = body.toString('latin1');
-  for (const span of links.toReversed()) text = text.slice(0, span.start) + escapeForSpan(url, span) + text.slice(span.end);
+  for (const span of links.toReversed())
+    text = text.slice(0, span.start) + escapeForSpan(url, span) + text.slice(span.end);
   return Buffer.from(text, 'latin1');
 }
 
@@ -19,7 +20,9 @@ const EVERY_PLACE = `é<a href="a&amp;#top"><a href='b'><a href=c><a href><a hre
 
 test('each span holds exactly the URL as it is written', async () => {
   const { body, links } = await spansOf(EVERY_PLACE);
-  expect(links.map(({ start, end, syntax, htmlDepth }) => `${body.toString('utf8', start, end)}|${syntax}|${htmlDepth}`)).toEqual([
+  expect(
+    links.map(({ start, end, syntax, htmlDepth }) => `${body.toString('utf8', start, end)}|${syntax}|${htmlDepth}`),
+  ).toEqual([
     'a&amp;#top|url|1',
     'b|url|1',
     'c|url|1',

@@ -12,6 +12,10 @@ const VOID = words(
 );
 const SVG_HOLDS_HTML = words('foreignobject desc title');
 const MATH_HOLDS_TEXT = words('mi mo mn ms mtext');
+const FONT_ATTRIBUTES = ['color', 'face', 'size'];
+
+/** The attributes that `StartTag.attribute` is asked for. */
+export const STEERING_ATTRIBUTES = [...FONT_ATTRIBUTES, 'encoding'];
 
 interface OpenElement {
   name: string;
@@ -77,7 +81,7 @@ export class ForeignContent {
 
 function breaksOut(tag: StartTag): boolean {
   if (tag.name !== 'font') return BREAKOUT.has(tag.name);
-  return ['color', 'face', 'size'].some((name) => tag.attribute(name) !== undefined);
+  return FONT_ATTRIBUTES.some((name) => tag.attribute(name) !== undefined);
 }
 
 function namespaceOf(name: string, parent: OpenElement | undefined): OpenElement['namespace'] {

@@ -4,6 +4,8 @@ import { FOR_LINKS } from './attributes.js';
 import { type Range, type Scan, scanHtml, type Tag } from './scanner.js';
 
 const NOT_LITERAL = /[\0\r&\x80-\xff]/;
+/** Every link is parsed together with the base, so this bounds the work per link. */
+const LONGEST_BASE = 8192;
 
 /** A scanned page, and the way to read its values. */
 export class Markup {
@@ -51,7 +53,7 @@ export class Markup {
   base(fallback: URL): URL {
     const { baseHref } = this;
     const url = baseHref && URL.parse(this.value(baseHref), fallback.href);
-    return url && url.protocol !== 'data:' && url.protocol !== 'javascript:' ? url : fallback;
+    return url && url.href.length <= LONGEST_BASE && !/^(?:data|javascript):/.test(url.protocol) ? url : fallback;
   }
 }
 

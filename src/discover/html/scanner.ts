@@ -1,5 +1,5 @@
 import { seek, viewOf } from './bytes.js';
-import { ForeignContent } from './foreign.js';
+import { ForeignContent, STEERING_ATTRIBUTES } from './foreign.js';
 import { findName, type NameTable, nameTable, readName, spells } from './names.js';
 import { commentEnd, RAW_TEXT, rawTextEnd } from './raw-text.js';
 
@@ -65,6 +65,7 @@ const CLASSES = Uint8Array.from({ length: 256 }, (_, byte) => {
 
 /** Tags that change how the bytes after them are read. */
 const SWITCHES = nameTable([...RAW_TEXT, 'svg', 'math']);
+const STEERING = nameTable(STEERING_ATTRIBUTES);
 /** Spares the commonest tags a new string each. */
 const COMMON = nameTable('a div h1 h2 h3 h4 img li link meta p script section source span td th tr ul'.split(' '));
 
@@ -199,8 +200,8 @@ class Scanner {
   #openElement(name: string, nameEnd: number): boolean {
     const attribute = (wanted: string): string | undefined => {
       this.#attributes = undefined as Attribute[] | undefined;
-      this.#readAttributes(nameEnd, nameTable([wanted]));
-      const found = this.#attributes?.[0];
+      this.#readAttributes(nameEnd, STEERING);
+      const found = this.#attributes?.find((it) => it.name === wanted);
       return found && this.#bytes.toString('latin1', found.start, found.end);
     };
     this.#foreign ??= new ForeignContent();

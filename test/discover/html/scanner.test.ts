@@ -39,7 +39,10 @@ const differs = (html: string) => scanned(html).join() !== parsed(html).join();
 const SYNTAX = ['<', '>', '</', '/', '/>', '=', '"', "'", ' ', '\n', '\r', '\0', '!', '?', '-', '--', 'a', 'B', 'é'];
 const TAGS = ['<a ', '<p>', ' href', ' HREF=', '&amp', '&amp;', '&#x41', '&notin', '&', ';', '<!--', '-->', '--!>'];
 const RAW = ['script', 'style', 'title', 'textarea', 'xmp', 'iframe'].flatMap((name) => [`<${name}>`, `</${name}`]);
-const FOREIGN = ['svg', 'math', 'foreignObject', 'mi', 'g', 'title', 'style'].flatMap((name) => [`<${name}>`, `<${name}/>`]);
+const FOREIGN = ['svg', 'math', 'foreignObject', 'mi', 'g', 'title', 'style'].flatMap((name) => [
+  `<${name}>`,
+  `<${name}/>`,
+]);
 
 describe('the scanner', () => {
   test('agrees with parse5 on random markup', () => {

@@ -16,7 +16,8 @@ test.each([
 });
 
 test('character references count in a style attribute and in SVG, but not in a style element', async () => {
-  const html = '<style>a{b:url(a&amp;)}</style><svg><style>a{b:url(b&amp;)}</style></svg><p style="b:url(&quot;c&quot;)">';
+  const html =
+    '<style>a{b:url(a&amp;)}</style><svg><style>a{b:url(b&amp;)}</style></svg><p style="b:url(&quot;c&quot;)">';
   expect(await urlsIn(html)).toEqual(['a&amp;', 'b&', 'c']);
 });
 

@@ -8,7 +8,8 @@ test('headers give links without a body', async () => {
 });
 
 test('a Link header is parted outside its targets and quotes', async () => {
-  const link = '<a,1;2>; title="x, <no>; rel=icon"; rel=next, <//cdn.test>; rel=preconnect,<b>;REL="preload";as=font, junk';
+  const link =
+    '<a,1;2>; title="x, <no>; rel=icon"; rel=next, <//cdn.test>; rel=preconnect,<b>;REL="preload";as=font, junk';
   const { links } = await discover('', { headers: { link } });
   expect(links.map(({ url, kind }) => `${kind} ${shorten(url)}`)).toEqual(['page a,1;2', 'asset b']);
 });

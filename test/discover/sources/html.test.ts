@@ -37,7 +37,13 @@ test.each([
 });
 
 test('a srcset is parted at its commas, but not inside a URL or parentheses', async () => {
-  expect(await urlsIn('<img srcset=" a 1x,b,c 2x , d,, e (1,2) 3x,data:,x 4x,f">')).toEqual(['a', 'b,c', 'd', 'e', 'f']);
+  expect(await urlsIn('<img srcset=" a 1x,b,c 2x , d,, e (1,2) 3x,data:,x 4x,f">')).toEqual([
+    'a',
+    'b,c',
+    'd',
+    'e',
+    'f',
+  ]);
 });
 
 test.each(['0;url=x', ' 1.5 , URL = "x" y', "0; 'x", '0 x '])('the refresh %j leads to x', async (content) => {
@@ -45,7 +51,10 @@ test.each(['0;url=x', ' 1.5 , URL = "x" y', "0; 'x", '0 x '])('the refresh %j le
 });
 
 test('the first base applies to the whole page, and to bare fragments', async () => {
-  expect(await urlsIn('<a href=a><base target=t><base href=/one/><base href=/two/><a href=#b>')).toEqual(['/one/a', '/one/']);
+  expect(await urlsIn('<a href=a><base target=t><base href=/one/><base href=/two/><a href=#b>')).toEqual([
+    '/one/a',
+    '/one/',
+  ]);
 });
 
 test.each(['http://[', 'javascript:x', 'data:,x'])('the base %s is passed over', async (base) => {
@@ -55,7 +64,9 @@ test.each(['http://[', 'javascript:x', 'data:,x'])('the base %s is passed over',
 test('a srcdoc is a page with its own base, and its links are placed in the outer page', async () => {
   const html = '<base href=/out/>\n<iframe srcdoc="é<base href=in/><a href=&quot;a?b&amp;amp;c&quot;>t</a>"></iframe>';
   const { links } = await discover(html, { positions: true });
-  expect(links.map(({ url, line, column, text }) => [shorten(url), line, column, text])).toEqual([['/out/in/a?b&c', 2, 47, 't']]);
+  expect(links.map(({ url, line, column, text }) => [shorten(url), line, column, text])).toEqual([
+    ['/out/in/a?b&c', 2, 47, 't'],
+  ]);
 });
 
 test('in XML a script may close itself, and CDATA is text', async () => {

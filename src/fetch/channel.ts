@@ -1,4 +1,4 @@
-// What a pool and the three kinds of connection in it know of each other.
+// What a pool and its connections know of each other.
 import type { Socket } from 'node:net';
 import type { Connection } from '../model/http.js';
 import type { Exchange } from './exchange.js';

@@ -22,8 +22,8 @@ export class Exchange implements Sender, Watched {
   readonly message: Message;
   timeouts: Timeouts;
   finished = false;
-  /** How often it has been sent. */
-  attempts = 0;
+  /** How many new connections have turned it away unread. */
+  refusals = 0;
   #flow: Flow | undefined;
   #inbox: Inbox | undefined;
   #startedAt = performance.now();
@@ -51,7 +51,6 @@ export class Exchange implements Sender, Watched {
 
   attach(flow: Flow): void {
     this.#flow = flow;
-    this.attempts++;
     this.#wait(performance.now());
   }
 

@@ -108,3 +108,7 @@ export function socketFailure(error: unknown, host: string): DraglineError {
 export function hungUp(host: string, cause?: unknown): DraglineError {
   return failure('connection-reset', `${host} closed the connection without an answer.`, cause);
 }
+
+export function aborted(): DraglineError {
+  return failure('aborted', 'The request was stopped before its end.');
+}

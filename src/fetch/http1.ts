@@ -46,10 +46,8 @@ export class Http1Channel implements Channel, Flow, Dispatcher.DispatchHandler {
         queueMicrotask(() => (again ? callback(hungUp(origin.host), null) : callback(null, line.socket)));
       },
     });
-    // Where only the close ends a body, undici takes a reset for its end too.
-    line.socket.on('error', (error) => {
-      if (this.#exchange?.answered) this.onError(error);
-    });
+    // undici would lose a TLS alert in the close that follows it, and take a reset for the end of a body.
+    line.socket.on('error', (error) => this.onError(error));
   }
 
   get usable(): boolean {

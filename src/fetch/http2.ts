@@ -16,7 +16,7 @@ const STREAM_WINDOW = 1024 * 1024;
 const SESSION_WINDOW = 16 * STREAM_WINDOW;
 const MAX_FIELDS = 4096;
 const USUAL_MAX_STREAMS = 100;
-const MAX_ATTEMPTS = 5;
+const MAX_REFUSALS = 3;
 
 /** Errors of a connection that died or was refused, as against one that broke the protocol. */
 const CLOSED = /^(|ERR_HTTP2_STREAM_CANCEL)$/;
@@ -126,8 +126,8 @@ export class Http2Channel implements Channel {
       error = cause;
     });
     stream.on('close', () => {
-      if (--this.#streams === 0) this.#rest();
       if (!exchange.finished) this.#recover(stream, exchange, reused, error ?? this.#error);
+      if (--this.#streams === 0) this.#rest();
     });
   }
 
@@ -137,8 +137,11 @@ export class Http2Channel implements Channel {
     const unprocessed =
       stream.rstCode === constants.NGHTTP2_REFUSED_STREAM || (stream.id ?? Infinity) > this.#lastStream;
     const stale = reused && this.#session.destroyed && isSafe(exchange.message);
+    if (unprocessed) this.#retired = true;
+    // A server that refuses a later stream has only had its fill; one that refuses the first may never take any.
+    if (unprocessed && (stream.id ?? 1) === 1) exchange.refusals++;
     if (exchange.answered) exchange.onError(error);
-    else if ((unprocessed || stale) && exchange.attempts < MAX_ATTEMPTS) this.#owner.resend(exchange);
+    else if ((unprocessed || stale) && exchange.refusals < MAX_REFUSALS) this.#owner.resend(exchange);
     else if (CLOSED.test(code)) exchange.fail(hungUp(host, error));
     else if (!code.startsWith('ERR_HTTP2_')) exchange.onError(error);
     else exchange.fail(failure('http2-error', `HTTP/2 with ${host} failed (${error?.message}).`, error));

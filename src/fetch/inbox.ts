@@ -1,6 +1,6 @@
 import type { DraglineError } from '../model/errors.js';
 import { formatSize } from '../model/units.js';
-import { failure } from './failure.js';
+import { aborted, failure } from './failure.js';
 
 /** How many bytes may wait for a reader before the download is paused. */
 export const HIGH_WATER = 256 * 1024;
@@ -91,7 +91,7 @@ export class Inbox {
   }
 
   hangUp(): void {
-    if (!this.ended) this.sender.fail(failure('aborted', 'The rest of the body was not wanted.'));
+    if (!this.ended) this.sender.fail(aborted());
   }
 
   #notify(): void {

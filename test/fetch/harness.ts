@@ -1,10 +1,10 @@
-import { once } from 'node:events';
-import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
+import { createServer, type Socket } from 'node:net';
 import { expect, onTestFinished } from 'vitest';
 import * as z from 'zod';
 import { networkShape, runNetworkShape } from '../../src/config/sections/network.js';
 import { createTransport, type TransportSession } from '../../src/fetch/transport.js';
 import type { FetchRequest } from '../../src/model/http.js';
+import { listen } from '../support/proxy.js';
 
 export const schema = z.strictObject({ ...networkShape, ...runNetworkShape });
 type Settings = z.input<typeof schema>;
@@ -30,19 +30,6 @@ export function open(
   return { transport, get, read, warnings };
 }
 
-/** Starts a server on loopback for the length of the current test, and keeps its sockets. */
-export async function listen(server: Server) {
-  const sockets: Socket[] = [];
-  server.on('connection', (socket) => sockets.push(socket.on('error', () => {})));
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  const close = () => {
-    server.close();
-    for (const socket of sockets) socket.destroy();
-  };
-  onTestFinished(close);
-  return { port: (server.address() as AddressInfo).port, sockets, close };
-}
-
 /** A server that answers each request with these bytes and closes, or does with the socket as it likes. */
 export async function serveRaw(answer: string | ((socket: Socket, count: number) => unknown)) {
   const requests: string[] = [];
@@ -58,3 +45,10 @@ export async function serveRaw(answer: string | ((socket: Socket, count: number)
 }
 
 export const code = (expected: string) => ({ code: expected, hint: expect.any(String) });
+
+/** A loopback port that nothing listens on. */
+export async function closedPort() {
+  const server = await serveRaw('');
+  server.close();
+  return server.port;
+}

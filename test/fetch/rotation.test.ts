@@ -1,4 +1,6 @@
-import { expect, test } from 'vitest';
+import { once } from 'node:events';
+import { type AddressInfo, createServer } from 'node:net';
+import { expect, onTestFinished, test } from 'vitest';
 import { numbered, openClient } from '../support/client.js';
 import { redirect, reply, serve } from '../support/server.js';
 
@@ -36,4 +38,21 @@ test('among the built-in browsers, only Chrome sends client hints', async () => 
     ['Firefox', false],
     ['Version', false],
   ]);
+});
+
+test('the built-in browsers offer their ciphers in different orders', async () => {
+  const offers = new Set<string>();
+  const server = createServer((socket) =>
+    socket.once('data', (hello) => {
+      // RFC 8446, 4.1.2: the list follows the session id, whose length is at byte 43.
+      const at = 44 + hello[43];
+      offers.add(hello.toString('hex', at, at + 2 + hello.readUInt16BE(at)));
+      socket.destroy();
+    }),
+  );
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  const client = await openClient(`https://127.0.0.1:${(server.address() as AddressInfo).port}/`, { rotate: true });
+  await Promise.allSettled(numbered('/', 3).map((path) => client.get(path)));
+  expect(offers.size).toBe(3);
 });

@@ -38,9 +38,9 @@ export function detectCharset(body: Buffer): string {
 
   const bytes = sample.toString('latin1');
   const high = bytes.replace(/[\0-\x7f]+/g, '');
-  // In the Latin script, accented letters seldom stand together.
-  const inRuns = bytes.match(/[\x80-\xff]{2,}/g)?.join('').length ?? 0;
-  if (high.length < LEAST_EVIDENCE || inRuns < high.length / 2) return 'windows-1252';
+  // In the Latin script, three accented letters seldom stand together.
+  const inRuns = bytes.match(/[\x80-\xff]{3,}/g)?.join('').length ?? 0;
+  if (high.length < LEAST_EVIDENCE || inRuns < high.length / 4) return 'windows-1252';
   return likeliest(sample, LARGE_SCRIPTS) ?? likeliest(sample, ALPHABETS) ?? 'windows-1252';
 }
 

@@ -50,6 +50,7 @@ describe('a page that names no encoding', () => {
     ['windows-1253', 'Σε αυτή τη σελίδα θα βρείτε απαντήσεις στις ερωτήσεις σας.'],
     ['windows-1255', 'בעמוד הזה תמצאו תשובות לשאלות הנפוצות ביותר.'],
     ['windows-1256', 'تجد في هذه الصفحة الإجابات على الأسئلة المتكررة.'],
+    ['windows-1252', 'Atenção: informação, configuração, instalação, edição, opção, seleção, versão e ação, ação.'],
     ['windows-1252', 'Où était l’élève? Déjà à l’école, près de la forêt. Größe, Füße, ação, coração.'],
   ])('is detected as %s', (charset, text) => {
     const encoder = /^(windows|koi)/.test(charset) ? createSinglebyteEncoder : createMultibyteEncoder;

@@ -72,6 +72,13 @@ function isHeading({ cells, inHead }: Row): boolean {
   return inHead || cells.every((cell) => !cell?.text || cell.header);
 }
 
+/** A second row of `<th>` is a heading only where the first groups columns. Else it is data that starts with its name. */
+function continuesHeadings({ cells }: Row, headings: Row[]): boolean {
+  const above = headings.at(-1) as Row;
+  const grouped = above.cells.some((cell, x) => cell === above.cells[x + 1] || cell === cells[x]);
+  return !above.inHead && grouped && cells.at(-1)?.header === true;
+}
+
 function nameColumns(headings: Row[], width: number): string[] {
   const taken = new Set<string>();
   return Array.from({ length: width }, (_, x) => {
@@ -96,7 +103,7 @@ export function readTable(table: Element): Table {
   let body = grid[top] && isHeading(grid[top]) ? top : 0;
   const headings: Row[] = [];
   for (let row = grid[body]; row && isHeading(row) && !isBanner(row); row = grid[++body]) {
-    if (headings[0]?.inHead && !row.inHead) break;
+    if (headings[0] && !row.inHead && !continuesHeadings(row, headings)) break;
     headings.push(row);
   }
 

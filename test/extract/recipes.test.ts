@@ -170,6 +170,8 @@ test.each([
   'p:nope',
   'a >',
   'p..a',
+  'a!b',
+  'a < p',
   'a,',
   'a::text',
   '//a[',

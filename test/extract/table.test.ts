@@ -20,6 +20,13 @@ test('a title, empty rows and repeated headings are not items', () => {
   ]);
 });
 
+test('rows of <th> under plain headings are data', () => {
+  expect(rowsOf('<tr><th>a<th>b<tr><th>1<th>2<tr><th>3<td>')).toEqual([
+    { a: '1', b: '2' },
+    { a: '3', b: '' },
+  ]);
+});
+
 test('every column gets a name of its own', () => {
   expect(rowsOf('<tr><td>1<td>2')).toEqual([{ column1: '1', column2: '2' }]);
   expect(rowsOf('<thead><tr><td><td>a<td>a<tbody><tr><td>1<td>2<td>3')).toEqual([{ column1: '1', a: '2', a_2: '3' }]);

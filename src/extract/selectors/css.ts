@@ -48,10 +48,11 @@ function build(source: string): CssSelector {
   const alternatives = parse(source);
   if (alternatives.length === 0) throw new Error('it is empty');
   if (alternatives.some((tokens) => isTraversal(tokens.at(-1) as Selector))) throw new Error('it ends in a combinator');
-  if (alternatives.flat().some((token) => token.type === 'parent')) throw new Error('< is not a combinator');
   // css-what takes any character for the first of a name.
   const bare = source.replace(/\\.|"[^"]*"|'[^']*'|\[[^\]]*]|:i?contains\([^)]*\)/g, 'x');
   if (/[.#](?![\w\u0080-\uffff-])/.test(bare)) throw new Error('a name is missing after . or #');
+  const stray = /[^\w\s\u0080-\uffff.#:*>+~,()|-]/.exec(bare);
+  if (stray) throw new Error(`${stray[0]} is out of place`);
   const clues = alternatives.map((tokens) => tokens.flatMap(cluesOf));
   const relative = alternatives.some(isRelative);
   const reach = Math.max(...alternatives.map(reachOf));

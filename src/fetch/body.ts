@@ -6,6 +6,9 @@ import { HIGH_WATER, type Inbox, tooLarge } from './inbox.js';
 const DRAIN_SIZE = 64 * 1024;
 const DRAIN_TIME = 100;
 
+/** How much a peek may unpack, in any layer, before the body's own limit is known. */
+const PEEK_LIMIT = 32 * 1024 * 1024;
+
 /** The body of a response that a wrapper makes by itself. */
 export function bufferedBody(bytes: Buffer): ResponseBody {
   const within = (limit: number): Buffer => {
@@ -27,7 +30,7 @@ export class IncomingBody implements ResponseBody {
   readonly #inbox: Inbox;
   readonly #codings: readonly Coding[];
   #taken = false;
-  #limit = Infinity;
+  #limit = PEEK_LIMIT;
   #unpacked: AsyncGenerator<Buffer> | undefined;
   #peeked: Buffer | undefined;
   #peekError: unknown;

@@ -32,6 +32,7 @@ interface Attempt {
   proceed(): void;
   /** Set while it is the proxy that is being waited for. */
   awaited: ProxyServer | undefined;
+  timeout: number;
   timings: NonNullable<Connection['timings']>;
 }
 
@@ -85,6 +86,7 @@ export class Dialer {
       };
       const attempt: Attempt = {
         awaited: undefined,
+        timeout: Math.min(timeout, MAX_DELAY),
         timings: {},
         track: (socket, inner) => {
           // A TLS socket closes the one below it. Closing that one first can crash Node.
@@ -100,7 +102,7 @@ export class Dialer {
         const host = attempt.awaited?.host ?? route.url.host;
         giveUp(failure('timeout-connect', `No connection to ${host} was made within ${formatDuration(timeout)}.`));
       };
-      const timer = setTimeout(expire, Math.min(timeout, MAX_DELAY));
+      const timer = setTimeout(expire, attempt.timeout);
       this.#attempts.add(giveUp);
       this.#open(route, attempt).then((line) => {
         settle();
@@ -167,7 +169,7 @@ export class Dialer {
     attempt.awaited = undefined;
 
     if (kind !== 'socks5' && url.protocol === 'http:') return { socket, forward: forwarding(proxy) };
-    await timed(attempt, 'connect', () => openTunnel(socket, proxy, url));
+    await timed(attempt, 'connect', () => openTunnel(socket, proxy, url, attempt.timeout));
     return { socket };
   }
 

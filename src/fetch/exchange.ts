@@ -14,7 +14,7 @@ const STREAM_PACE = 10;
 /** An exchange's hold on the connection that carries it. */
 export interface Flow {
   resume(): void;
-  abort(): void;
+  abort(reason: DraglineError): void;
 }
 
 /** One request and its response, whatever the protocol: a connection reports to it, and it keeps the time. */
@@ -41,8 +41,7 @@ export class Exchange implements Sender, Watched {
   ) {
     this.message = toMessage(request);
     this.timeouts = policy.forRequest(request.timeouts);
-    watchdog.items.add(this);
-    watchdog.expect(this.deadline());
+    watchdog.add(this);
   }
 
   get answered(): boolean {
@@ -85,7 +84,10 @@ export class Exchange implements Sender, Watched {
   }
 
   onEnd(): void {
-    if (this.#finish()) this.#inbox?.end();
+    const inbox = this.#inbox;
+    // HTTP/2 lets a server reset a stream with no error, which looks like its end.
+    if (inbox && inbox.received < (inbox.expected ?? 0)) this.onError(undefined);
+    else if (this.#finish()) inbox?.end();
   }
 
   /** The connection broke. */
@@ -101,7 +103,7 @@ export class Exchange implements Sender, Watched {
     if (!this.#finish()) return;
     if (this.#inbox) this.#inbox.end(error);
     else this.reject(error);
-    flow?.abort();
+    flow?.abort(error);
   }
 
   resume(): void {
@@ -154,7 +156,7 @@ export class Exchange implements Sender, Watched {
     this.finished = true;
     this.#flow = undefined;
     this.#pausedAt = undefined;
-    this.watchdog.items.delete(this);
+    this.watchdog.remove(this);
     return true;
   }
 }

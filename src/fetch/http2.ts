@@ -102,9 +102,9 @@ export class Http2Channel implements Channel {
     if (this.#streams++ === 0) this.#session.ref();
     exchange.attach({
       resume: () => stream.resume(),
-      abort: () => {
-        // A connection that left a request unanswered may be dead, so the retry gets another.
-        if (!exchange.answered) this.#retired = true;
+      abort: ({ code }) => {
+        // A connection that let a request time out may be dead, so the retry gets another.
+        if (code.startsWith('timeout-')) this.#retired = true;
         stream.close(constants.NGHTTP2_CANCEL);
         stream.destroy();
       },
@@ -118,8 +118,9 @@ export class Http2Channel implements Channel {
     stream.on('response', (fields: { ':status'?: number }, _flags: number, raw?: string[]) => {
       this.#answers++;
       exchange.onHead({ ...responseHead(fields[':status'] ?? 0, raw ?? []), connection: this.#line.connection });
+      // Not sooner: Node defers this event by a tick, and data would overtake it.
+      stream.on('data', (chunk: Buffer) => exchange.onData(chunk) || stream.pause());
     });
-    stream.on('data', (chunk: Buffer) => exchange.onData(chunk) || stream.pause());
     // Node ends the readable side of a cancelled stream too, and of one whose connection is lost.
     stream.on('end', () => exchange.answered && !stream.rstCode && exchange.onEnd());
     stream.on('error', (cause) => {

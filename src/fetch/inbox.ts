@@ -5,6 +5,9 @@ import { aborted, failure } from './failure.js';
 /** How many bytes may wait for a reader before the download is paused. */
 export const HIGH_WATER = 256 * 1024;
 
+/** A Buffer costs some 100 bytes however short it is, so this many in a row are joined. */
+const MAX_LOOSE_CHUNKS = 1024;
+
 /** The download that fills an inbox. */
 export interface Sender {
   resume(): void;
@@ -24,6 +27,7 @@ export class Inbox {
   error: DraglineError | undefined;
   received = 0;
   #chunks: Buffer[] = [];
+  #joined = 0;
   #waiting = 0;
   #limit = Infinity;
   #wanted = 0;
@@ -43,6 +47,10 @@ export class Inbox {
       return true;
     }
     this.#chunks.push(chunk);
+    if (this.#chunks.length - this.#joined >= MAX_LOOSE_CHUNKS) {
+      const loose = this.#chunks.splice(this.#joined);
+      this.#joined = this.#chunks.push(Buffer.concat(loose));
+    }
     this.#waiting += chunk.length;
     if (this.#waiting >= this.#wanted) this.#notify();
     // A parser paused on the last byte would take a close that follows for a cut.
@@ -77,6 +85,7 @@ export class Inbox {
   /** All that is waiting, which stays. */
   view(): Buffer {
     if (this.#chunks.length !== 1) this.#chunks = [Buffer.concat(this.#chunks, this.#waiting)];
+    this.#joined = 0;
     return this.#chunks[0] as Buffer;
   }
 

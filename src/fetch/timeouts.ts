@@ -72,6 +72,17 @@ export class Watchdog<Item extends Watched> {
   #timer: NodeJS.Timeout | undefined;
   #due = Infinity;
 
+  /** While anything is watched, the process stays alive: Node can lose an HTTP/2 socket to a reset and not say so. */
+  add(item: Item): void {
+    if (this.items.add(item).size === 1) this.#timer?.ref();
+    this.expect(item.deadline());
+  }
+
+  remove(item: Item): void {
+    this.items.delete(item);
+    if (this.items.size === 0) this.#timer?.unref();
+  }
+
   /** Call it whenever an item's deadline may have come nearer. */
   expect(deadline: number): void {
     if (deadline >= this.#due) return;
@@ -82,7 +93,7 @@ export class Watchdog<Item extends Watched> {
       // Sockets are read first: an answer that came while this process was busy is not late.
       const now = performance.now();
       setImmediate(() => this.#check(now));
-    }, delay).unref();
+    }, delay);
   }
 
   stop(): void {

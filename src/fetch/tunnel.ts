@@ -7,7 +7,6 @@ import { failure } from './failure.js';
 import { bareHost, portOf } from './hostname.js';
 import { LenientParser } from './lenient-parser.js';
 import type { ProxyServer } from './proxy.js';
-import { MAX_DELAY } from './timeouts.js';
 
 function authFailure({ name, credentials }: ProxyServer): DraglineError {
   return failure('proxy-auth', `The proxy ${name} ${credentials ? 'refused the' : 'wants a'} user name and password.`);
@@ -53,7 +52,7 @@ async function connectTunnel(socket: Socket, proxy: ProxyServer, url: URL): Prom
   if (status >= 300) throw failure('proxy-refused', `The proxy ${proxy.name} answered ${status} for ${authority}.`);
 }
 
-async function socksTunnel(socket: Socket, proxy: ProxyServer, url: URL): Promise<void> {
+async function socksTunnel(socket: Socket, proxy: ProxyServer, url: URL, timeout: number): Promise<void> {
   const { SocksClient } = await import('socks');
   const { host, port, credentials, name } = proxy;
   try {
@@ -62,8 +61,8 @@ async function socksTunnel(socket: Socket, proxy: ProxyServer, url: URL): Promis
       existing_socket: socket,
       proxy: { type: 5, host, port, userId: credentials?.user, password: credentials?.password },
       destination: { host: bareHost(url), port: portOf(url) },
-      // The dialer keeps the time.
-      timeout: MAX_DELAY,
+      // The dialer's timer is the one that fires. This one is never cleared, so it should be no longer.
+      timeout,
     });
   } catch (error) {
     // The library's error holds the password, so it is not kept as the cause.
@@ -76,6 +75,6 @@ async function socksTunnel(socket: Socket, proxy: ProxyServer, url: URL): Promis
 }
 
 /** Turns a socket to a proxy into one to the host of `url`. The proxy looks the name up. */
-export function openTunnel(socket: Socket, proxy: ProxyServer, url: URL): Promise<void> {
-  return proxy.kind === 'socks5' ? socksTunnel(socket, proxy, url) : connectTunnel(socket, proxy, url);
+export function openTunnel(socket: Socket, proxy: ProxyServer, url: URL, timeout: number): Promise<void> {
+  return proxy.kind === 'socks5' ? socksTunnel(socket, proxy, url, timeout) : connectTunnel(socket, proxy, url);
 }

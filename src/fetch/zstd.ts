@@ -10,6 +10,10 @@ const MAGIC = 0xfd2fb528;
 const SKIPPABLE = 0x184d2a5;
 const RUN_LENGTH_BLOCK = 1;
 
+/** fzstd moves its whole window for each block, so past the first blocks each must earn its cost in output. */
+const FREE_BLOCKS = 10_000;
+const BYTES_A_BLOCK = 1024;
+
 interface Reader {
   hasMore(): Promise<boolean>;
   take(length: number): Promise<Buffer>;
@@ -51,12 +55,11 @@ async function readFrameHeader(reader: Reader): Promise<Buffer> {
   return Buffer.concat([descriptor, rest]);
 }
 
+/** Yields once for each block. */
 async function* decodeFrame(reader: Reader, magic: Buffer): AsyncGenerator<Buffer> {
   const header = await readFrameHeader(reader);
-  const output: Buffer[] = [];
-  const decoder = new Decompress((bytes) => {
-    if (bytes.length > 0) output.push(Buffer.from(bytes));
-  });
+  const output: Uint8Array[] = [];
+  const decoder = new Decompress((bytes) => output.push(bytes));
   decoder.push(Buffer.concat([magic, header]));
   for (let last = false; !last; ) {
     const blockHeader = await reader.take(3);
@@ -66,7 +69,7 @@ async function* decodeFrame(reader: Reader, magic: Buffer): AsyncGenerator<Buffe
     const checksum = last ? header.readUInt8() & 4 : 0;
     const content = await reader.take((((bits >> 1) & 3) === RUN_LENGTH_BLOCK ? 1 : bits >> 3) + checksum);
     decoder.push(Buffer.concat([blockHeader, content]), last);
-    yield* output.splice(0);
+    yield Buffer.concat(output.splice(0));
     // The work is done on this thread, which other requests need too.
     await setImmediate();
   }
@@ -74,13 +77,19 @@ async function* decodeFrame(reader: Reader, magic: Buffer): AsyncGenerator<Buffe
 
 export async function* decodeZstd(source: AsyncIterator<Buffer>): AsyncGenerator<Buffer> {
   const reader = createReader(source);
+  let credit = FREE_BLOCKS;
   while (await reader.hasMore()) {
     const magic = await reader.take(4);
-    if (magic.readUInt32LE() === MAGIC) yield* decodeFrame(reader, magic);
-    else if (magic.readUInt32LE() >>> 4 !== SKIPPABLE) throw new Error('a frame does not start as zstd does');
-    else {
+    if (magic.readUInt32LE() >>> 4 === SKIPPABLE) {
       const length = (await reader.take(4)).readUInt32LE();
       for (let left = length; left > 0; left -= MAX_BLOCK) await reader.take(Math.min(left, MAX_BLOCK));
+      continue;
+    }
+    if (magic.readUInt32LE() !== MAGIC) throw new Error('a frame does not start as zstd does');
+    for await (const block of decodeFrame(reader, magic)) {
+      credit += block.length / BYTES_A_BLOCK - 1;
+      if (credit < 0) throw new Error('it has too many blocks for its size');
+      if (block.length > 0) yield block;
     }
   }
 }

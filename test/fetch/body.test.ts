@@ -137,6 +137,16 @@ describe('limits', () => {
     await expect(body.bytes(2e6)).rejects.toMatchObject(code('body-too-large'));
   });
 
+  test('stop zstd that is all blocks and no content', async () => {
+    const body = await bodyOf(join(ZSTD_MAGIC, [0, 0x38], Buffer.alloc(3e6)), 'zstd');
+    await expect(body.bytes(1e7)).rejects.toMatchObject({ message: expect.stringContaining('too many blocks') });
+  });
+
+  test('hold for a peek into layers that give nothing', async () => {
+    const body = await bodyOf(brotli(Buffer.concat(Array(8).fill(emptyBlocks))), 'deflate, br');
+    await expect(body.peek(1)).rejects.toMatchObject(code('body-too-large'));
+  });
+
   test('let a body of exactly the limit through', async () => {
     const packed = gzipSync('x'.repeat(100));
     expect(await (await bodyOf(packed, 'gzip')).bytes(100)).toHaveLength(100);
@@ -216,6 +226,14 @@ test.each([262_144, 300_000])('a body of %i bytes is whole though the server clo
   const { body } = await open().get(server.url);
   await sleep(100);
   expect(await body.bytes(size)).toHaveLength(size);
+});
+
+test('a body in one-byte chunks keeps its order', async () => {
+  const page = randomBytes(3000).toString('hex');
+  const server = await serveRaw(
+    `HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n${page.replace(/./g, '1\r\n$&\r\n')}0\r\n\r\n`,
+  );
+  expect(await open().read(server.url)).toBe(page);
 });
 
 test('discarding a small body keeps its connection', async () => {

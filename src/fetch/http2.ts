@@ -122,7 +122,7 @@ export class Http2Channel implements Channel {
       stream.on('data', (chunk: Buffer) => exchange.onData(chunk) || stream.pause());
     });
     // Node ends the readable side of a cancelled stream too, and of one whose connection is lost.
-    stream.on('end', () => exchange.answered && !stream.rstCode && exchange.onEnd());
+    stream.on('end', () => exchange.answered && !stream.rstCode && !stream.destroyed && exchange.onEnd());
     stream.on('error', (cause) => {
       error = cause;
     });

@@ -30,3 +30,8 @@ export function oneOrMany<Item extends z.ZodType>(item: Item) {
 export function callback<Fn>() {
   return z.custom<Fn>((value) => typeof value === 'function', 'expected a function');
 }
+
+/** An object of a program's making, known by one of its methods, and passed on untouched. */
+export function objectWith<Value>(method: keyof Value & string) {
+  return z.custom<Value>((value) => typeof Object(value)[method] === 'function', `expected an object with ${method}()`);
+}

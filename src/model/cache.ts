@@ -7,6 +7,9 @@ export class Cache<Key, Value> {
   #young = new Map<Key, Value>();
   #old = new Map<Key, Value>();
 
+  /** While this is set, only `trim` drops anything. */
+  pinned = false;
+
   constructor(capacity: number) {
     this.#generationSize = Math.ceil(capacity / 2);
   }
@@ -19,12 +22,15 @@ export class Cache<Key, Value> {
   }
 
   set(key: Key, value: Value): Value {
-    if (this.#young.size >= this.#generationSize) {
-      this.#old = this.#young;
-      this.#young = new Map();
-    }
+    if (!this.pinned) this.trim();
     this.#young.set(key, value);
     return value;
+  }
+
+  trim(): void {
+    if (this.#young.size < this.#generationSize) return;
+    this.#old = this.#young;
+    this.#young = new Map();
   }
 
   delete(key: Key): void {

@@ -78,6 +78,11 @@ export type Fetch = (request: FetchRequest) => Promise<FetchResponse>;
 /** Stands around a fetch: it may change the request or the response, ask again, or answer by itself. */
 export type FetchWrapper = (request: FetchRequest, next: Fetch) => Promise<FetchResponse>;
 
+/** Puts wrappers around a fetch, the first one outermost. */
+export function wrapFetch(wrappers: FetchWrapper[], last: Fetch): Fetch {
+  return wrappers.reduceRight<Fetch>((next, wrapper) => (request) => wrapper(request, next), last);
+}
+
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 
 export function isRedirect({ status, headers }: Pick<ResponseHead, 'status' | 'headers'>): boolean {

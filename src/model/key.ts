@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Link } from './link.js';
 import { compileWildcard } from './pattern.js';
-import { normalizeEscapes } from './url.js';
+import { normalizeEscapes, withoutCredentials } from './url.js';
 
 export type ParameterMode = 'use-all' | 'ignore-values' | 'ignore-all';
 
@@ -22,7 +22,7 @@ const ANTI_CSRF = [
 ];
 
 /** A URL with none of these characters is its own key. */
-const NEEDS_WORK = /[?;%(]/;
+const NEEDS_WORK = /[?;%(@]/;
 /** Longer keys end in a hash, so that they fit any database's index. */
 const MAX_KEY_LENGTH = 1024;
 
@@ -63,7 +63,7 @@ export function createKeyOf({ parameters, odata, ignore }: KeyOptions): KeyOf {
   function urlKey(url: string): string {
     if (!NEEDS_WORK.test(url)) return url;
     const mark = url.indexOf('?');
-    let path = normalizeEscapes(mark < 0 ? url : url.slice(0, mark));
+    let path = withoutCredentials(normalizeEscapes(mark < 0 ? url : url.slice(0, mark)));
     path = path.replace(/;([^;/]*)/g, (whole, pair: string) => (counts(pair) ? whole : ''));
     if (odata !== 'use-all') path = path.replace(/[^/]+/g, (segment) => odataKey(segment, odata));
     const query = mark < 0 ? '' : pairsKey(url.slice(mark + 1).split('&'));

@@ -26,6 +26,8 @@ export interface Result {
   /** Where a redirect leads. */
   redirect: string | null;
   error: Failure | null;
+  /** It came over TLS whose certificate was not verified. */
+  unverified: boolean;
 }
 
 /** How a run came to a URL. */
@@ -75,17 +77,27 @@ export interface Item {
 /** Builds the record in its documented order, and leaves out whatever else its parts hold. */
 export function toResource(
   { url, method, depth, referrer, kind, source, guess }: Route & Pick<Resource, 'url' | 'method'>,
-  { state, status, contentType, size, timeMs, redirect, error }: Result,
+  { state, status, contentType, size, timeMs, redirect, error, unverified }: Result,
   reason: string | null,
 ): Resource {
   // biome-ignore format: a list of names reads better on few lines
   return {
-    url, method, state, status, contentType, size, timeMs, depth, referrer, redirect, reason, error, kind, source, guess,
+    url, method, state, status, contentType, size, timeMs, depth, referrer, redirect, reason, error,
+    kind, source, guess, unverified,
   };
 }
 
 export function emptyResult(state: ResourceState): Result {
-  return { state, status: null, contentType: null, size: null, timeMs: null, redirect: null, error: null };
+  return {
+    state,
+    status: null,
+    contentType: null,
+    size: null,
+    timeMs: null,
+    redirect: null,
+    error: null,
+    unverified: false,
+  };
 }
 
 /** A look for /sitemap.xml that found none. Like a missing robots.txt it is no page and no error, so it is not counted. */

@@ -25,6 +25,8 @@ export interface Summary {
   bytes: number;
   items: number;
   durationMs: number;
+  /** The first warnings since it was last started. */
+  warnings: string[];
   /** Why the run failed. */
   error: Failure | null;
 }

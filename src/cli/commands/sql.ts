@@ -1,0 +1,48 @@
+import type { Command } from 'commander';
+import { mapBatches } from '../../report/exports.js';
+import { alignColumns, encodeRecords, RECORD_FORMATS } from '../../report/records.js';
+import type { SqlAnswer } from '../../store/store.js';
+import { RUN_VIEWS } from '../../store/tables.js';
+import { examples } from '../help.js';
+import { chooseFormat, writeOutput } from '../output.js';
+import { addReading, RUN_OPTION } from '../reading.js';
+
+/** Each batch is aligned by itself, so that a long answer need not be held. */
+async function* table({ columns, rows }: SqlAnswer): AsyncIterable<string> {
+  let heading = [columns];
+  for await (const batch of rows) {
+    yield alignColumns([...heading, ...batch.map((row) => row.map((cell) => String(cell ?? '')))]);
+    heading = [];
+  }
+}
+
+export function define(command: Command): void {
+  const read = addReading(command);
+  command
+    .description(`Query a run, read-only. The views are runs, ${RUN_VIEWS.join(', ')}.`)
+    .argument('<query>', 'one SELECT')
+    .option(...RUN_OPTION)
+    .option('--all-runs', 'let the views show every run; each has a `run` column')
+    .addHelpText(
+      'after',
+      examples([
+        "sql 'SELECT status, count(*) FROM resources GROUP BY status'",
+        "sql 'SELECT url, size FROM resources ORDER BY size DESC LIMIT 10' --format csv",
+      ]),
+    )
+    .action((query: string, { run, allRuns }: { run?: number; allRuns?: boolean }) =>
+      read(async (store, output) => {
+        const format = chooseFormat(output, RECORD_FORMATS);
+        const answer = await store.sql(query, allRuns ? undefined : (await store.view(run)).id);
+        if (format === 'text') return writeOutput(output.file, table(answer));
+        // A join can give two columns one name, and a record has room for only one of them.
+        const columns = answer.columns.map((name, index) =>
+          answer.columns.indexOf(name) < index ? `${name}:${index + 1}` : name,
+        );
+        const records = mapBatches(answer.rows, (row) =>
+          Object.fromEntries(columns.map((name, index) => [name, row[index]])),
+        );
+        await writeOutput(output.file, encodeRecords(records, format, { columns, text: String }));
+      }),
+    );
+}

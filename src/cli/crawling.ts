@@ -1,0 +1,50 @@
+// What the commands that start a run share.
+import type { Command } from 'commander';
+import { applyProfiles, profilesOf } from '../config/profiles.js';
+import type { Config } from '../config/schema.js';
+import { MAX_LIST_BYTES, parseUrlList } from '../config/url-list.js';
+import { CRAWL_FLAGS, type FlagGroups, OUTPUT_FLAGS } from './flags.js';
+import { readInput } from './input.js';
+import { isJob, loadJob } from './jobs/index.js';
+import { addSettings, configOfLayers, type Layers } from './settings.js';
+import { supervise, type Verbosity } from './supervise.js';
+
+/** Adds the flags of every command that works on a run. `own` replaces or adds groups. */
+export function addRunFlags(command: Command, own: FlagGroups = {}): () => Promise<Layers> {
+  const readLayers = addSettings(command, { ...own, ...CRAWL_FLAGS, Output: OUTPUT_FLAGS, ...own });
+  command
+    .option('-q, --quiet', 'no progress and no summary')
+    .option('-v, --verbose', 'log each retry and each refused URL');
+  return readLayers;
+}
+
+/** Adds the flags that start a run. The function that it gives makes the configuration, with the command's own profile. */
+export function addCrawling(command: Command, own?: FlagGroups): (urls: string[]) => Promise<Config & { db: string }> {
+  command.option('-i, --input <file>', 'start from a list of URLs, or a CSV with a URL column; - is standard input');
+  const readLayers = addRunFlags(command, own);
+  return async (urls) => {
+    const config = configOfLayers(await readLayers());
+    const { input = process.env.DRAGLINE_INPUT } = command.opts<{ input?: string }>();
+    const listed = input
+      ? await parseUrlList(await readInput(input, MAX_LIST_BYTES), input === '-' ? 'standard input' : input)
+      : [];
+    const start = urls.concat(listed);
+    if (start.length > 0) config.start = start;
+    // `crawl` runs whatever profile is named. Another command is a job of its own, whichever one the file was written for.
+    const name = command.name();
+    if (name !== 'crawl')
+      config.profile = [name, ...[config.profile ?? []].flat().filter((profile) => !isJob(profile))];
+    return config;
+  };
+}
+
+export async function startRun(config: Config & { db: string }, verbosity: Verbosity): Promise<void> {
+  const job = await loadJob(profilesOf(config));
+  await supervise({
+    config,
+    job,
+    output: applyProfiles(config).output ?? {},
+    verbosity,
+    begin: (spider) => spider.run(),
+  });
+}

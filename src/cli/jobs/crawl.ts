@@ -1,0 +1,16 @@
+import { exportRequested, RESOURCE_LAYOUT } from '../../report/exports.js';
+import { createEncoder, RECORD_FORMATS, type RecordFormat } from '../../report/records.js';
+import type { Job } from './job.js';
+
+export function createJob(): Job<RecordFormat> {
+  return {
+    formats: RECORD_FORMATS,
+    async stream(spider, format, emit) {
+      const encoder = await createEncoder(format, RESOURCE_LAYOUT);
+      spider.on('started', () => emit(encoder.head));
+      spider.on('resource', ({ resource }) => emit(encoder.rows([resource])));
+      return encoder.tail;
+    },
+    document: exportRequested,
+  };
+}

@@ -1,0 +1,99 @@
+// Standard output and output files: data, and nothing else.
+import { accessSync, constants, existsSync, mkdirSync, realpathSync, statSync } from 'node:fs';
+import { rename, rm, writeFile } from 'node:fs/promises';
+import { dirname, extname } from 'node:path';
+import { DraglineError, messageOf, UsageError } from '../model/errors.js';
+import { suggest } from '../model/nearest.js';
+import { clearStatus } from './terminal.js';
+
+const EXTENSIONS: Record<string, string> = { txt: 'text', ndjson: 'jsonl', md: 'markdown', xml: 'junit' };
+
+export interface OutputChoice {
+  file?: string | undefined;
+  format?: string | undefined;
+}
+
+/** Whoever read our output has gone, as `head` does. That ends a command quietly. */
+export class ClosedOutput extends Error {}
+
+function writeFailure(error: unknown, name: string): Error {
+  if (Object(error).code === 'EPIPE' || Object(error).code === 'ERR_STREAM_DESTROYED') return new ClosedOutput();
+  return new DraglineError('output-failed', `Cannot write ${name}: ${messageOf(error)}.`, {
+    hint: 'Free some space or name another file. A run stays in its database, and `dragline resume` writes its output again.',
+    cause: error,
+  });
+}
+
+export const isFile = (file: string | undefined): file is string => file !== undefined && file !== '-';
+
+/** The format that was asked for, or else that of the file's extension, or else the first of `formats`. */
+export function chooseFormat<Format extends string>(
+  { file, format }: OutputChoice,
+  formats: readonly Format[],
+): Format {
+  const find = (name: string): Format | undefined =>
+    formats.find((known) => known === name || known === EXTENSIONS[name]);
+  if (format === undefined)
+    return (
+      find(
+        extname(file ?? '')
+          .slice(1)
+          .toLowerCase(),
+      ) ?? (formats[0] as Format)
+    );
+  const found = find(format.toLowerCase());
+  if (found) return found;
+  throw new UsageError('bad-usage', `This command has no format "${format}".`, { hint: suggest(format, formats) });
+}
+
+/** Fails now, and not after an hour's crawl, if the file cannot be written. */
+export function checkWritable(file: string | undefined, database?: string): void {
+  if (!isFile(file)) return;
+  try {
+    mkdirSync(dirname(file), { recursive: true });
+    const exists = existsSync(file);
+    if (exists && statSync(file).isDirectory()) throw new Error('it is a folder');
+    const identity = (path: string): string =>
+      existsSync(path) ? realpathSync(path) : `${realpathSync(dirname(file))}/${path.split(/[\\/]/).at(-1)}`;
+    if (database && (exists || dirname(database) === dirname(file)) && identity(database) === identity(file))
+      throw new Error('it is the database');
+    accessSync(exists ? file : dirname(file), constants.W_OK);
+  } catch (cause) {
+    throw new UsageError('bad-usage', `Cannot write ${file}: ${messageOf(cause)}.`, {
+      hint: 'Name another file with -o.',
+      cause,
+    });
+  }
+}
+
+/** Resolves once standard output has taken the data. */
+export function print(data: string | Uint8Array): Promise<void> {
+  if (data.length === 0) return Promise.resolve();
+  if (process.stdout.isTTY) clearStatus();
+  return new Promise((resolve, reject) => {
+    process.stdout.write(data, (error) => (error ? reject(writeFailure(error, 'the output')) : resolve()));
+  });
+}
+
+/** Writes to standard output, or to a file that is replaced only once it is whole. */
+export async function writeOutput(
+  file: string | undefined,
+  pieces: AsyncIterable<string | Uint8Array> | Iterable<string>,
+): Promise<void> {
+  if (!isFile(file)) {
+    for await (const piece of pieces) await print(piece);
+    return;
+  }
+  checkWritable(file);
+  // A device or a pipe cannot be replaced, and a link is followed.
+  const isSpecial = existsSync(file) && !statSync(file).isFile();
+  const target = existsSync(file) && !isSpecial ? realpathSync(file) : file;
+  const part = isSpecial ? file : `${target}.part`;
+  try {
+    await writeFile(part, pieces);
+    if (!isSpecial) await rename(part, target);
+  } catch (error) {
+    if (!isSpecial) await rm(part, { force: true });
+    throw 'syscall' in Object(error) ? writeFailure(error, file) : error;
+  }
+}

@@ -1,0 +1,51 @@
+import { Command, CommanderError } from 'commander';
+import { DraglineError, UsageError } from '../model/errors.js';
+import { VERSION } from '../model/version.js';
+import { COMMANDS } from './commands/index.js';
+import { EXIT } from './exit.js';
+import { examples } from './help.js';
+import { ClosedOutput } from './output.js';
+import { printError } from './terminal.js';
+
+/** The program, with the flags and action of each command that `wanted` picks. The others are only listed. */
+export async function buildProgram(wanted: (names: string[]) => boolean): Promise<Command> {
+  const program = new Command('dragline')
+    .description('A web crawler that keeps every crawl as a database.')
+    .version(VERSION)
+    .exitOverride()
+    .showHelpAfterError('Add --help for usage and examples.')
+    .addHelpText(
+      'after',
+      examples(['crawl example.com', 'explain example.com/private/', 'export resources -o site.csv']),
+    );
+  for (const { name, aliases = [], group, summary, load } of COMMANDS) {
+    const command = program.command(name).aliases(aliases).summary(summary).description(summary).helpGroup(`${group}:`);
+    if (wanted([name, ...aliases])) (await load()).define(command);
+  }
+  return program;
+}
+
+function exitCodeOf(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage;
+  if (error instanceof ClosedOutput) return EXIT.done;
+  if (error instanceof DraglineError) printError(error.message, error.hint);
+  else
+    printError(error instanceof Error ? (error.stack ?? error.message) : String(error), 'This is a bug in Dragline.');
+  return error instanceof UsageError ? EXIT.usage : EXIT.failed;
+}
+
+/** Runs one command line. An action sets `process.exitCode` where it is not 0. */
+export async function runProgram(args: string[]): Promise<number> {
+  // A closed pipe is met by whoever writes next, and needs no report.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
+  const name = (args[0] === 'help' ? args[1] : args[0]) ?? '';
+  try {
+    if (/^https?:\/\//.test(name))
+      throw new UsageError('bad-usage', 'A command has to come first.', { hint: 'Try `dragline crawl URL`.' });
+    const program = await buildProgram((names) => names.includes(name));
+    await program.parseAsync(args, { from: 'user' });
+    return Number(process.exitCode ?? EXIT.done);
+  } catch (error) {
+    return exitCodeOf(error);
+  }
+}

@@ -1,0 +1,34 @@
+// What the commands that read a database share.
+import { type Command, InvalidArgumentError } from 'commander';
+import { openStore } from '../store/open.js';
+import type { Store } from '../store/store.js';
+import { DB_FLAG, type Flag, OUTPUT_FLAGS } from './flags.js';
+import { checkWritable, type OutputChoice } from './output.js';
+import { addSettings, configOfLayers } from './settings.js';
+
+export function parseRunId(text: string): number {
+  if (/^[1-9]\d{0,14}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('A run is a number: `dragline runs` lists them.');
+}
+
+export const RUN_OPTION = ['--run <id>', 'the run to read (default: the latest)', parseRunId] as const;
+
+export type Reader = <Value>(work: (store: Store, output: OutputChoice) => Promise<Value>) => Promise<Value>;
+
+/** Adds --db and the output flags. The function that it gives opens the database for the length of some work. */
+export function addReading(command: Command, outputFlags: Flag[] = OUTPUT_FLAGS): Reader {
+  const readLayers = addSettings(command, { Options: [DB_FLAG, ...outputFlags] });
+  return async (work) => {
+    const layers = await readLayers();
+    const { db } = configOfLayers(layers);
+    // The file's `output` is meant for its crawl, and is not to be overwritten by a look at the result.
+    const output = layers.flags.output ?? {};
+    checkWritable(output.file, db);
+    const store = await openStore(db);
+    try {
+      return await work(store, output);
+    } finally {
+      await store.close();
+    }
+  };
+}

@@ -1,0 +1,134 @@
+// Sees a run through on the command line: signals, progress, output, summary and exit code.
+import type { Config } from '../config/schema.js';
+import { Spider } from '../engine/spider.js';
+import type { Summary } from '../model/run.js';
+import { describeSummary } from '../report/summary.js';
+import { openStore } from '../store/open.js';
+import { EXIT } from './exit.js';
+import type { Job } from './jobs/job.js';
+import { checkWritable, chooseFormat, isFile, type OutputChoice, print, writeOutput } from './output.js';
+import { logDetails, showProgress } from './progress.js';
+import { DEFAULT_DB } from './settings.js';
+import { log, paint, printError, warn } from './terminal.js';
+
+const PRINT_CHUNK = 64 * 1024;
+
+export interface Verbosity {
+  quiet?: boolean;
+  verbose?: boolean;
+}
+
+export interface Supervision {
+  config: Config & { db: string };
+  job: Job;
+  output: OutputChoice;
+  verbosity: Verbosity;
+  begin(spider: Spider): Promise<Summary>;
+}
+
+/** Gathers the records of one turn of the event loop into one write, and has the run wait when the reader lags. */
+class LivePrinter {
+  failure: unknown;
+  readonly #onFailure: () => void;
+  #buffer = '';
+  #written: Promise<void> = Promise.resolve();
+  #unwritten = 0;
+
+  constructor(onFailure: () => void) {
+    this.#onFailure = onFailure;
+  }
+
+  readonly emit = (text: string): Promise<void> | undefined => {
+    if (this.#buffer === '') setImmediate(this.flush);
+    this.#buffer += text;
+    return this.#buffer.length + this.#unwritten > PRINT_CHUNK ? this.flush() : undefined;
+  };
+
+  readonly flush = (): Promise<void> => {
+    const text = this.#buffer;
+    this.#buffer = '';
+    this.#unwritten += text.length;
+    this.#written = this.#written.then(async () => {
+      try {
+        if (!this.failure) await print(text);
+      } catch (error) {
+        this.failure = error;
+        this.#onFailure();
+      }
+      this.#unwritten -= text.length;
+    });
+    return this.#written;
+  };
+}
+
+/** The first signal stops the run cleanly, and a second one ends the process. Gives the function that stops listening. */
+function stopOnSignals(spider: Spider): () => void {
+  let isStopping = false;
+  const onSignal = (): void => {
+    if (isStopping) process.exit(EXIT.interrupted);
+    isStopping = true;
+    log('Stopping. Press Ctrl-C again to quit at once; nothing is lost either way.');
+    spider.stop();
+  };
+  process.on('SIGINT', onSignal).on('SIGTERM', onSignal);
+  return () => process.off('SIGINT', onSignal).off('SIGTERM', onSignal);
+}
+
+function resumeCommand(run: number, db: string): string {
+  const shown = db.replace(/\/\/[^/]*@/, (login) => login.replace(/:[^@]*@/, '@'));
+  const quoted = /^[\w./:@-]+$/.test(shown) ? shown : `'${shown.replaceAll("'", "'\\''")}'`;
+  return `dragline resume ${run}${db === DEFAULT_DB ? '' : ` --db ${quoted}`}`;
+}
+
+function close(summary: Summary, more: string[], { config, verbosity }: Supervision): void {
+  const { run, state, limits, error } = summary;
+  if (!verbosity.quiet) {
+    const [headline, ...lines] = describeSummary(summary);
+    process.stderr.write(`${paint('bold', headline ?? '')}\n`);
+    for (const line of [...lines, ...more]) log(line);
+  }
+  if (error) printError(error.message);
+  if (state === 'stopped') log(`To go on: ${resumeCommand(run, config.db)}`);
+  else if (limits.length > 0 && !verbosity.quiet) {
+    log(`To go on${limits.includes('duration') ? '' : ', add a higher limit to'}: ${resumeCommand(run, config.db)}`);
+  }
+}
+
+export async function supervise(supervision: Supervision): Promise<void> {
+  const { config, job, output, verbosity, begin } = supervision;
+  const format = chooseFormat(output, job.formats);
+  checkWritable(output.file, config.db);
+  const spider = new Spider(config);
+  const printer = new LivePrinter(() => spider.stop());
+  const tail = isFile(output.file) ? undefined : await job.stream?.(spider, format, printer.emit);
+  spider.on('warning', ({ message }) => warn(message));
+  spider.on('prompt', ({ message }) => log(message));
+  if (verbosity.verbose) logDetails(spider);
+
+  const endings = [stopOnSignals(spider), verbosity.quiet ? undefined : showProgress(spider)];
+  let summary: Summary;
+  try {
+    summary = await begin(spider);
+    if (tail) printer.emit(tail());
+  } finally {
+    for (const end of endings) end?.();
+    await printer.flush();
+  }
+  if (printer.failure) throw printer.failure;
+
+  let conclusion: Awaited<ReturnType<NonNullable<Job['conclude']>>> = { lines: [] };
+  if (!tail || job.conclude) {
+    const store = await openStore(config.db);
+    try {
+      const view = await store.view(summary.run);
+      // A run that fetched nothing has nothing to put in place of an earlier output.
+      if (!tail && !(summary.error && isFile(output.file))) await writeOutput(output.file, job.document(view, format));
+      conclusion = (await job.conclude?.(view, summary)) ?? conclusion;
+    } finally {
+      await store.close();
+    }
+  }
+  close(summary, conclusion.lines, supervision);
+  if (summary.state === 'stopped') process.exitCode = EXIT.interrupted;
+  else process.exitCode = summary.error ? EXIT.failed : conclusion.found ? EXIT.found : EXIT.done;
+}

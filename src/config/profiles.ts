@@ -1,0 +1,44 @@
+import { UsageError } from '../model/errors.js';
+import { suggest } from '../model/nearest.js';
+import { mergeConfig } from './merge.js';
+import type { Config } from './schema.js';
+
+const BUILT_IN: Record<string, Config> = {
+  crawl: {},
+  discover: { sources: ['all'], forms: { send: 'get' } },
+};
+
+function profileNames({ profile = [] }: Config): string[] {
+  return [profile].flat();
+}
+
+/** Each profile that a configuration builds on, weakest first, with its name. */
+function lineage(config: Config, own: Record<string, Config>, trail: string[]): [string, Config][] {
+  return profileNames(config).flatMap((name) => {
+    // A profile of the user's may take a built-in one's name and still build on it.
+    const choices = trail.includes(name) ? BUILT_IN : { ...BUILT_IN, ...own };
+    const profile = Object.hasOwn(choices, name) ? choices[name] : undefined;
+    if (profile) return [...lineage(profile, own, [...trail, name]), [name, profile]];
+    if (trail.includes(name)) {
+      throw new UsageError(
+        'bad-config',
+        `The profiles build on each other in a circle: ${[...trail, name].join(', ')}.`,
+        {
+          hint: 'Remove `profile` from one of them.',
+        },
+      );
+    }
+    throw new UsageError('bad-config', `There is no profile "${name}".`, { hint: suggest(name, Object.keys(choices)) });
+  });
+}
+
+/** The names of all the profiles behind a configuration, weakest first. */
+export function profilesOf(config: Config): string[] {
+  return [...new Set(lineage(config, config.profiles ?? {}, []).map(([name]) => name))];
+}
+
+/** Lays a configuration over the profiles that it names. */
+export function applyProfiles(config: Config): Config {
+  const profiles = lineage(config, config.profiles ?? {}, []).map(([, profile]) => profile);
+  return [...profiles, config].reduce(mergeConfig, {});
+}

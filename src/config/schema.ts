@@ -1,0 +1,73 @@
+// The one schema behind the configuration file, the flags and the library's options.
+import * as z from 'zod';
+import type { LinkSource } from '../discover/source.js';
+import type { FetchWrapper } from '../model/http.js';
+import type { Plugin } from '../model/plugin.js';
+import { formsSchema } from './sections/discovery.js';
+import { limitsSchema, siteLimitsSchema, trapsSchema } from './sections/limits.js';
+import { mannersShape } from './sections/manners.js';
+import { networkShape, runNetworkShape } from './sections/network.js';
+import { rulesSchema } from './sections/rules.js';
+import { scopeShape } from './sections/scope.js';
+import { runSessionShape, sessionShape } from './sections/session.js';
+import { callback, objectWith, oneOrMany } from './values.js';
+
+/** What can be set globally, and otherwise for one site. */
+export const perSiteShape = { ...mannersShape, ...networkShape, ...sessionShape };
+
+export const siteSchema = z.strictObject({
+  handle: z.boolean().optional().describe('With false the site is skipped; with true it joins the scope.'),
+  rules: rulesSchema.prefault({}).describe("The site's own rules, which follow the global ones."),
+  limits: siteLimitsSchema.prefault({}),
+  ...perSiteShape,
+});
+
+export const profileSchema = z.strictObject({
+  profile: oneOrMany(z.string()).default([]).describe('The profiles that these settings build on, weakest first.'),
+  db: z
+    .string()
+    .optional()
+    .meta({ path: true })
+    .describe('The database. The library takes a temporary one without it.'),
+  ...scopeShape,
+  limits: limitsSchema.prefault({}),
+  traps: trapsSchema.prefault({}).describe('Where endless URL spaces are cut off; 0 turns a limit off.'),
+  rules: rulesSchema.prefault({}),
+  sources: oneOrMany(z.union([z.string(), objectWith<LinkSource>('find')]))
+    .default(['default'])
+    .describe('The link sources, by name or as the groups `default` and `all`.'),
+  forms: formsSchema.prefault({}),
+  positions: z.boolean().default(false).describe("Keeps each link's fragment, line, column and text."),
+  concurrency: z.int().min(1).default(256).describe('Requests at once, over all hosts.'),
+  globalRate: z.number().min(0).default(0).describe('Requests a second, over all hosts; 0 is no limit.'),
+  ...perSiteShape,
+  ...runNetworkShape,
+  ...runSessionShape,
+  sites: z
+    .record(z.string(), siteSchema)
+    .default({})
+    .describe('Settings by `host`, `host:port` or glob; `base` is the start sites, and `default` those with no entry.'),
+  output: z
+    .strictObject({
+      file: z.string().optional().meta({ path: true }).describe('Where the command writes its records.'),
+      format: z.string().optional().describe("The command's output format; by default the file's extension decides."),
+    })
+    .prefault({}),
+  wrappers: z.array(callback<FetchWrapper>()).default([]).describe('Fetch wrappers, outermost first.'),
+  plugins: z
+    .array(z.custom<Plugin>((value) => typeof Object(value).name === 'string', 'expected an object with a name'))
+    .default([])
+    .describe('Plugins, in the order in which they are called.'),
+});
+
+export const configSchema = profileSchema.extend({
+  $schema: z.string().optional().describe('Where an editor finds the JSON Schema.'),
+  profiles: z.record(z.string(), profileSchema).default({}).describe('Your own profiles: named sets of settings.'),
+});
+
+/** Settings as people write them. All are optional. */
+export type Config = z.input<typeof configSchema>;
+
+/** Settings as the engine reads them: checked, complete, and in milliseconds and bytes. */
+export type Settings = z.output<typeof configSchema>;
+export type SiteSettings = z.output<typeof siteSchema>;

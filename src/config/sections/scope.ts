@@ -1,0 +1,46 @@
+import * as z from 'zod';
+import { oneOrMany } from '../values.js';
+import { patterns } from './rules.js';
+
+const urls = oneOrMany(z.union([z.string(), z.instanceof(URL).transform(String)]));
+
+const context = z.strictObject({
+  start: urls.default([]).describe("Where the context's crawl starts, unless the run has start URLs of its own."),
+  include: patterns.default([]).describe("The context's URLs; with none, all on the start URLs' hosts."),
+  exclude: patterns.default([]).describe('URLs that are left out of it.'),
+});
+
+const mode = z.enum(['use-all', 'ignore-values', 'ignore-all']).default('use-all');
+
+/** Where a run starts, and how far it goes. */
+export const scopeShape = {
+  start: urls.default([]).describe('The start URLs.'),
+  fromRun: z
+    .union([z.int().min(1), z.literal('latest')])
+    .optional()
+    .describe('Also starts from every URL in the scope that this earlier run knows.'),
+  scope: z
+    .enum(['url', 'subtree', 'site', 'domain', 'any'])
+    .default('site')
+    .describe('What is crawled: the start URLs, their folders, their hosts, their registrable domains, or everything.'),
+  contexts: z.record(z.string(), context).default({}).describe('Named scopes, made of patterns.'),
+  context: oneOrMany(z.string()).default([]).describe('The contexts to crawl in place of `scope`, or `all`.'),
+  beyondScope: z
+    .enum(['none', 'assets', 'links'])
+    .default('none')
+    .describe('What is fetched, but not crawled, outside the scope: nothing, what pages embed, or all they link to.'),
+  external: z.boolean().default(true).describe('With false, no host outside the scope is ever contacted.'),
+  include: patterns.default([]).describe('Fetches only URLs that match one of these, besides start URLs and sitemaps.'),
+  exclude: patterns.default([]).describe('Fetches no URL that matches one of these.'),
+  respectNofollow: z.boolean().default(false).describe('Ignores links marked nofollow.'),
+  skipSignOut: z.boolean().default(true).describe('Lists sign-out links without fetching them.'),
+  duplicates: z
+    .strictObject({
+      parameters: mode.describe('How query and form parameters tell two URLs apart.'),
+      odata: mode.describe('How OData keys such as `Book(1)` tell two URLs apart.'),
+      ignore: oneOrMany(z.string()).default([]).describe('More parameter names that never count; `*` is a wildcard.'),
+    })
+    .prefault({}),
+};
+
+export type ContextSettings = z.output<typeof context>;

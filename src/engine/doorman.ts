@@ -1,0 +1,128 @@
+import type { SiteSettings } from '../config/schema.js';
+import { isUnreachable } from '../fetch/failure.js';
+import { backoff, retryAfter, retryDelay } from '../fetch/retry.js';
+import { Breaker } from '../frontier/breaker.js';
+import type { Lane } from '../frontier/frontier.js';
+import { type Failure, toFailure } from '../model/errors.js';
+import type { Fetch, ResponseHead } from '../model/http.js';
+import type { RobotsOutcome, Site } from '../model/site.js';
+import { formatDuration } from '../model/units.js';
+import { type RobotsPolicy, robotsPolicy } from '../rules/robots-rule.js';
+import { throwIfFatal } from './fatal.js';
+import { fetchRobots } from './robots-fetch.js';
+
+/** RFC 9309, 2.4. */
+const ROBOTS_LIFETIME_MS = 24 * 60 * 60 * 1000;
+const SKIPPED = { state: 'skipped', status: null, error: null, text: null } as const;
+
+export interface DoormanTools {
+  fetch: Fetch;
+  /** Waits for the turn of a redirect of robots.txt, or refuses it. */
+  mayFollow(url: URL): Promise<boolean>;
+  /** Has the site stored, and its new robots.txt announced. */
+  save(site: Site, robots?: RobotsOutcome): void;
+}
+
+const gotNoAnswer = ({ code }: Failure): boolean => isUnreachable(code) || code === 'connection-reset';
+
+/** Knows whether one site lets us in: what its robots.txt says, whether it has asked for a pause, and whether it lives. */
+export class Doorman {
+  readonly breaker: Breaker;
+  readonly #lane: Lane;
+  readonly #settings: SiteSettings;
+  readonly #tools: DoormanTools;
+  #policy: RobotsPolicy | undefined;
+  #robotsTries = 0;
+  /** A URL that the site has answered, or failing that, one that it has not. */
+  #probeUrl: URL | undefined;
+  #hasAnswered = false;
+
+  constructor(lane: Lane, settings: SiteSettings, tools: DoormanTools) {
+    this.#lane = lane;
+    this.#settings = settings;
+    this.#tools = tools;
+    this.breaker = new Breaker(settings.retry.breaker);
+    if (settings.robots !== 'skip') this.#note(new URL('/robots.txt', lane.url), Boolean(lane.site.robots?.status));
+    else if (lane.site.robots?.state !== 'skipped') this.#setRobots({ ...SKIPPED, fetchedAt: Date.now() });
+  }
+
+  get robots(): RobotsPolicy {
+    if (!this.#policy) {
+      this.#policy = robotsPolicy(this.#lane.site.robots ?? { ...SKIPPED, fetchedAt: 0 }, this.#settings);
+      this.#lane.throttle.crawlDelay = this.#policy.crawlDelay;
+    }
+    return this.#policy;
+  }
+
+  chore(): (() => Promise<void>) | undefined {
+    const { robots } = this.#lane.site;
+    const isStale = !robots || robots.state === 'skipped' || Date.now() - robots.fetchedAt > ROBOTS_LIFETIME_MS;
+    if (isStale && this.#settings.robots !== 'skip') return () => this.#readRobots();
+    return this.breaker.needsProbe ? () => this.#probe() : undefined;
+  }
+
+  /** Learns from how a request went. */
+  observe(url: URL, response: ResponseHead | undefined, error: Failure | null): void {
+    if (response) this.breaker.answered();
+    else if (error && gotNoAnswer(error)) this.breaker.unanswered();
+    this.#note(url, response !== undefined);
+    const pause = retryAfter(response);
+    if (pause === undefined) return;
+    if (pause > this.#settings.retry.maxPause) {
+      this.breaker.giveUp(`${url.host} asked to be left alone for ${formatDuration(pause)}.`, pause);
+      return;
+    }
+    this.#lane.throttle.pause(performance.now(), pause);
+    this.#waitFor(pause);
+  }
+
+  async #readRobots(): Promise<void> {
+    const { url, site } = this.#lane;
+    const { outcome, response } = await fetchRobots(url, this.#tools.fetch, this.#tools.mayFollow);
+    const { error } = outcome;
+    if (error?.code === 'aborted') return;
+    this.observe(new URL('/robots.txt', url), response, null);
+    const delay =
+      error && retryDelay({ method: 'GET', number: ++this.#robotsTries, error, response }, this.#settings.retry);
+    if (typeof delay === 'number') return this.#waitFor(delay);
+    this.#robotsTries = 0;
+    // A copy from yesterday is better than none (2.4).
+    const isWorse = outcome.state === 'unreachable' && site.robots && site.robots.state !== 'skipped';
+    this.#setRobots(isWorse && site.robots ? { ...site.robots, fetchedAt: Date.now() } : outcome);
+  }
+
+  async #probe(): Promise<void> {
+    const { retry } = this.#settings;
+    try {
+      const response = await this.#tools.fetch({ url: this.#probeUrl ?? this.#lane.url, method: 'HEAD', headers: {} });
+      this.breaker.answered();
+      await response.body.discard();
+    } catch (error) {
+      throwIfFatal(error);
+      const failure = toFailure(error, 'fetch-failed');
+      if (failure.code === 'aborted') return;
+      if (!gotNoAnswer(failure)) this.breaker.answered();
+      else if (++this.breaker.failedProbes > retry.times) this.breaker.giveUp(`the host is down. ${failure.message}`);
+      else this.#waitFor(backoff(this.breaker.failedProbes, retry));
+    }
+  }
+
+  #note(url: URL, answered: boolean): void {
+    if (this.#hasAnswered) return;
+    this.#probeUrl = url;
+    this.#hasAnswered = answered;
+  }
+
+  #waitFor(milliseconds: number): void {
+    const { site } = this.#lane;
+    site.notBefore = Math.max(site.notBefore, Date.now() + milliseconds);
+    this.#tools.save(site);
+  }
+
+  #setRobots(outcome: RobotsOutcome): void {
+    this.#lane.site.robots = outcome;
+    this.#policy = undefined;
+    this.#lane.throttle.crawlDelay = this.robots.crawlDelay;
+    this.#tools.save(this.#lane.site, outcome);
+  }
+}

@@ -1,0 +1,194 @@
+import type { Plan } from '../config/resolve.js';
+import type { Environment } from '../config/secrets.js';
+import { createDiscoverer } from '../discover/discoverer.js';
+import { type Client, createClient } from '../fetch/client.js';
+import { Budget } from '../frontier/budget.js';
+import { Frontier } from '../frontier/frontier.js';
+import type { Throttles } from '../frontier/throttle.js';
+import type { StoredCookie } from '../model/cookie.js';
+import { type Fetch, wrapFetch } from '../model/http.js';
+import { createKeyOf } from '../model/key.js';
+import type { Link } from '../model/link.js';
+import { isVainProbe } from '../model/resource.js';
+import type { LimitName, Progress } from '../model/run.js';
+import type { Site } from '../model/site.js';
+import type { Rulebook } from '../rules/rulebook.js';
+import type { RunWriter } from '../store/store.js';
+import { announce } from './announce.js';
+import { createCrew } from './crew.js';
+import type { Outbox } from './events.js';
+import { type Entry, Ledger } from './ledger.js';
+import type { PluginHost } from './plugins.js';
+import { Recorder } from './recorder.js';
+import { SeenSet } from './seen.js';
+
+/** With more events than this waiting for a slow listener, no request starts. */
+const MAX_BACKLOG = 32;
+
+export interface EngineParts {
+  plan: Plan;
+  rules: Rulebook;
+  writer: RunWriter;
+  plugins: PluginHost;
+  outbox: Outbox;
+  throttles: Throttles;
+  env: Environment;
+}
+
+/** The loop: the frontier hands tasks to the crew, whose outcomes the recorder commits, which feeds the frontier. */
+export class Engine {
+  readonly frontier: Frontier;
+  readonly #parts: EngineParts;
+  readonly #client: Client;
+  readonly #sites: Map<string, Site>;
+  readonly #budget: Budget;
+  readonly #recorder: Recorder;
+  readonly #cutOff: AbortController;
+  #grace: NodeJS.Timeout | undefined;
+
+  static async open(parts: EngineParts): Promise<Engine> {
+    const { plan, writer, outbox, env } = parts;
+    const cutOff = new AbortController();
+    const [sites, cookies]: [Site[], StoredCookie[]] = await Promise.all([writer.view.sites(), writer.view.cookies()]);
+    let engine: Engine | undefined;
+    const client = await createClient({
+      settings: plan.settings,
+      site: (url) => plan.sites.for(url),
+      starts: plan.starts,
+      env,
+      cookies,
+      pace: async (url) => engine?.frontier.turn(url, cutOff.signal),
+      warn: outbox.warn,
+      prompt: (message) => outbox.post([{ type: 'prompt', message }]),
+    });
+    engine = new Engine(parts, client, sites, cutOff);
+    return engine;
+  }
+
+  private constructor(parts: EngineParts, client: Client, sites: Site[], cutOff: AbortController) {
+    const { plan, rules, writer, plugins, outbox, throttles } = parts;
+    const { sources, forms, positions, limits, duplicates, wrappers } = plan.settings;
+    this.#parts = parts;
+    this.#client = client;
+    this.#cutOff = cutOff;
+    // What kept a site's robots.txt from us may have passed since.
+    this.#sites = new Map(
+      sites.map((site) => [site.origin, site.robots?.state === 'unreachable' ? { ...site, robots: null } : site]),
+    );
+    this.#budget = new Budget(plan, sites);
+
+    const [seen, keyOf] = [new SeenSet(writer), createKeyOf(duplicates)];
+    const ledger = new Ledger({
+      writer,
+      seen,
+      sites: this.#sites,
+      rules,
+      keyOf,
+      positions,
+      takeCookies: client.takeCookieChanges,
+    });
+    const recorder = new Recorder(ledger, this.#onEntry, () => this.stop(0));
+    this.#recorder = recorder;
+
+    const fetch: Fetch = wrapFetch(wrappers, client.fetch);
+    const discoverer = createDiscoverer({ sources, forms, positions, maxLinks: limits.linksPerPage });
+    const crew = createCrew({
+      plan,
+      client,
+      plugins,
+      signal: cutOff.signal,
+      tools: { fetch: plugins.wrap(fetch), needsBody: plugins.needsBody, discoverer, rules },
+      door: {
+        fetch,
+        mayFollow: async (url) =>
+          rules.scope.mayContact(url) && this.frontier.turn(url, cutOff.signal).then(() => true),
+        save: (site, robots) => {
+          recorder.save(site);
+          if (robots) outbox.post([{ type: 'robots', origin: site.origin, robots }]);
+        },
+      },
+      deliver: (outcome) => recorder.add(outcome, this.frontier.isStarved(outcome.site)),
+      isCongested: () => recorder.isCongested || outbox.backlog > MAX_BACKLOG,
+    });
+    this.frontier = new Frontier({ plan, writer, budget: this.#budget, throttles, crew });
+  }
+
+  get progress(): Progress & { sites: number } {
+    const sites = [...this.#sites.values()];
+    const sum = (count: (site: Site) => number): number => sites.reduce((total, site) => total + count(site), 0);
+    const { active, heldBy } = this.frontier;
+    const [done, queued, errors] = [
+      sum((site) => site.requested),
+      sum((site) => site.queued),
+      sum((site) => site.errors),
+    ];
+    return { done, queued, errors, active, heldBy, sites: sites.length };
+  }
+
+  /** The limits on pages that have left URLs waiting. */
+  get limitsReached(): LimitName[] {
+    const waiting = [...this.#sites.values()].filter(({ queued }) => queued > 0);
+    return [...new Set(waiting.flatMap(({ origin }) => this.#budget.exhausted(new URL(origin)) ?? []))];
+  }
+
+  /** Adds starting points, before the run or during it. */
+  seed(links: Link[]): Promise<void> {
+    return this.#recorder.transact((ledger) => ledger.seed(links));
+  }
+
+  /** Gives URLs that were abandoned another try, and with `rejudge`, puts refused ones to the rules again. */
+  async revise(rejudge: boolean): Promise<void> {
+    const { writer } = this.#parts;
+    for await (const rows of writer.abandoned())
+      await this.#recorder.transact((ledger) => ledger.revise(rows, 'reopen'));
+    if (!rejudge) return;
+    for await (const rows of writer.refused())
+      await this.#recorder.transact((ledger) => ledger.revise(rows, 'rejudge'));
+  }
+
+  /** Works until nothing is left or it is stopped, and commits all that it has. */
+  async run(): Promise<void> {
+    for (const site of this.#sites.values()) if (site.queued > 0) this.frontier.notify(site);
+    try {
+      await this.frontier.run();
+    } finally {
+      await this.#recorder.flush();
+    }
+  }
+
+  /** Starts no more requests. Those still in flight after `graceMs` are cut off, and stay pending. */
+  stop(graceMs: number): void {
+    if (this.#cutOff.signal.aborted) return;
+    clearTimeout(this.#grace);
+    this.#grace = setTimeout(() => this.close().catch(() => undefined), graceMs);
+    this.frontier.stop();
+  }
+
+  #closing: Promise<void> | undefined;
+
+  close(): Promise<void> {
+    clearTimeout(this.#grace);
+    this.#cutOff.abort();
+    this.#closing ??= this.#client.close();
+    return this.#closing;
+  }
+
+  readonly #onEntry = (entry: Entry): void => {
+    const { outbox } = this.#parts;
+    outbox.post(announce(entry, (name) => outbox.hears(name)));
+    for (const [site, reorder] of entry.change.woken) this.frontier.notify(site, reorder);
+    for (const { outcome } of entry.settled) {
+      const { visit, site, sent } = outcome;
+      if (sent && visit.retryIn === undefined && isVainProbe(visit.task, visit.result)) this.#refund(site);
+      this.frontier.settle(visit.task, site);
+    }
+    this.frontier.wake();
+  };
+
+  #refund({ origin }: Site): void {
+    const url = new URL(origin);
+    const wasSpent = this.#budget.exhausted(url);
+    this.#budget.spend(url, -1);
+    if (wasSpent) for (const site of this.#sites.values()) if (site.queued > 0) this.frontier.notify(site);
+  }
+}

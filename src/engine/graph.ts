@@ -1,0 +1,184 @@
+// The link graph's one law: the result does not depend on the order in which links arrive. Each part of a route is
+// a minimum or a maximum over all links seen, and whatever improves is passed on to the pages behind it.
+
+import type { Decision } from '../model/decision.js';
+import { LINK_KINDS, type Link, type LinkKind } from '../model/link.js';
+import type { Route } from '../model/resource.js';
+import { originOf, type Site } from '../model/site.js';
+import { gather, type LinkSet } from '../model/stored.js';
+import { withoutCredentials } from '../model/url.js';
+import type { Rulebook } from '../rules/rulebook.js';
+import { type Batch, emptyBatch, type Known, type RunWriter } from '../store/store.js';
+import type { SeenSet } from './seen.js';
+
+const STRENGTH = Object.fromEntries(LINK_KINDS.map((kind, index) => [kind, index])) as Record<LinkKind, number>;
+const STATES = { accept: 'discovered', ignore: 'fetch-ignored', forbid: 'fetch-forbidden' } as const;
+
+type Edge = Pick<Link, 'source' | 'kind' | 'guess' | 'nofollow' | 'redirect'>;
+type Way = Route & Pick<Known, 'hops' | 'referrerId' | 'nofollow'>;
+
+export interface GraphParts {
+  writer: RunWriter;
+  seen: SeenSet;
+  sites: Map<string, Site>;
+  rules: Rulebook;
+}
+
+const isRefused = ({ state }: Known): boolean => state === 'fetch-ignored' || state === 'fetch-forbidden';
+
+/** A redirect's target stands in for its source: at the same depth, and wanted for the same reason. */
+function wayThrough(from: Known | undefined, { source, kind, guess = false, nofollow = false, redirect }: Edge): Way {
+  const [referrer, referrerId] = from ? [from.url, from.id] : [null, null];
+  if (!from || !redirect)
+    return { depth: from ? from.depth + 1 : 0, hops: 0, referrer, referrerId, kind, source, guess, nofollow };
+  return {
+    depth: from.depth,
+    hops: from.hops + 1,
+    referrer,
+    referrerId,
+    kind: from.kind,
+    source,
+    guess: from.guess,
+    nofollow,
+  };
+}
+
+/** Whether a link is sure to change nothing. Nearly all are, so this looks without allocating. */
+function isIdle(from: Known, edge: Edge, to: Known): boolean {
+  if (edge.redirect || to.provisional || to.guess || (edge.kind !== to.kind && STRENGTH[edge.kind] > STRENGTH[to.kind]))
+    return false;
+  return from.depth >= to.depth || (from.depth + 1 === to.depth && to.hops === 0 && from.url >= (to.referrer ?? ''));
+}
+
+/** The changes to the graph that one transaction makes. */
+export class GraphChange {
+  readonly batch: Batch = emptyBatch();
+  readonly newSites: Site[] = [];
+  /** Sites that have gained tasks, and whether one of those has a priority. */
+  readonly woken = new Map<Site, boolean>();
+  /** The links of the pages that this transaction settles. */
+  readonly linkSets = new Map<Known, LinkSet<Known>[]>();
+  /** Where the redirects of start URLs have widened the scope. */
+  readonly landings: URL[] = [];
+  readonly #parts: GraphParts;
+  readonly #improved = new Set<Known>();
+
+  constructor(parts: GraphParts) {
+    this.#parts = parts;
+  }
+
+  /** Takes in the first link to a resource. With no page that it comes from, it is a starting point. */
+  add(from: Known | undefined, link: Link, key: string): Known {
+    const { depth, hops, referrer, referrerId, kind, source, guess, nofollow } = wayThrough(from, link);
+    const url = withoutCredentials(link.url);
+    // biome-ignore format: one object shape with the store's
+    const resource: Known = {
+      id: 0, key, url, method: link.method ?? 'GET', depth, hops, referrer, referrerId, kind, source, guess, nofollow,
+      state: 'discovered', attempts: 0, provisional: false,
+    };
+    const { decision, site } = this.#judge(resource, resource);
+    this.#apply(resource, site, decision);
+    if (link.priority && decision.verdict === 'accept') this.woken.set(site, true);
+    this.batch.added.push({ resource, site, link, decision });
+    return this.#parts.seen.adopt(resource);
+  }
+
+  /** Takes in one more link to a known resource. */
+  offer(from: Known | undefined, edge: Edge, to: Known): void {
+    if (from && isIdle(from, edge, to)) return;
+    const way = wayThrough(from, edge);
+    const distance = way.depth - to.depth || way.hops - to.hops;
+    const isBetter = distance < 0 || (distance === 0 && (way.referrer ?? '') < (to.referrer ?? ''));
+    const isStronger = STRENGTH[way.kind] > STRENGTH[to.kind];
+    const isSurer = to.guess && !way.guess;
+    if (isBetter) Object.assign(to, way, { kind: to.kind, guess: to.guess });
+    if (isStronger) to.kind = way.kind;
+    if (isSurer) to.guess = false;
+    if ((isBetter || isStronger || isSurer) && to.id > 0) this.batch.rerouted.add(to);
+    if ((distance < 0 || isStronger || isSurer) && to.attempts > 0) this.#improved.add(to);
+    if (isStronger && way.kind === 'start') this.#land(new URL(to.url));
+    if (!to.provisional) return;
+    const { decision, site } = this.#judge(to, way);
+    // While every link is refused, it is the best link's refusal that is kept.
+    if (!isBetter && decision.provisional) return;
+    this.#apply(to, site, decision);
+    this.batch.rejudged.set(to, decision);
+  }
+
+  /** Puts a refused resource to the rules again, by its best link. */
+  rejudge(resource: Known): void {
+    if (!isRefused(resource)) return;
+    const { decision, site } = this.#judge(resource, resource);
+    this.#apply(resource, site, decision);
+    this.batch.rejudged.set(resource, decision);
+  }
+
+  /** Makes a resource that has its result pending again. */
+  reopen(resource: Known): void {
+    const site = this.#siteOf(new URL(resource.url));
+    if (resource.state === 'fetch-error' && !resource.guess) site.errors--;
+    resource.state = 'discovered';
+    this.batch.reopened.push(resource);
+    this.#enqueue(site);
+  }
+
+  /** Passes each improvement on to the pages behind it, until nothing improves. */
+  async propagate(): Promise<void> {
+    for (const page of this.#improved) {
+      this.#improved.delete(page);
+      for (const { targets, ...tag } of await this.linksOf(page)) {
+        const edge = { ...tag, redirect: tag.source === 'redirect' };
+        for (const target of targets) this.offer(page, edge, target);
+      }
+    }
+  }
+
+  async linksOf(page: Known): Promise<LinkSet<Known>[]> {
+    const fresh = this.linkSets.get(page);
+    if (fresh) return fresh;
+    const { writer, seen } = this.#parts;
+    const sets = await gather(writer.view.linkSets({ from: page.id }));
+    const rows = await writer.knownById(sets.flatMap(({ targets }) => targets));
+    const byId = new Map(rows.map((row) => [row.id, seen.adopt(row)]));
+    return sets.map((set) => ({ ...set, targets: set.targets.flatMap((id) => byId.get(id) ?? []) }));
+  }
+
+  #judge(
+    { url: href, method }: Known,
+    { depth, referrer, kind, source, guess, nofollow }: Way,
+  ): { decision: Decision; site: Site } {
+    const url = new URL(href);
+    if (kind === 'start') this.#land(url);
+    const site = this.#siteOf(url);
+    const candidate = { url, method, depth, referrer, kind, source, guess, nofollow, site };
+    return { decision: this.#parts.rules.judge('fetch', candidate), site };
+  }
+
+  #apply(resource: Known, site: Site, decision: Decision): void {
+    resource.state = STATES[decision.verdict];
+    resource.provisional = decision.provisional;
+    if (decision.verdict === 'accept') this.#enqueue(site);
+  }
+
+  #enqueue(site: Site): void {
+    site.queued++;
+    this.batch.sites.add(site);
+    if (!this.woken.has(site)) this.woken.set(site, false);
+  }
+
+  #land(url: URL): void {
+    if (this.#parts.rules.scope.widen(url)) this.landings.push(url);
+  }
+
+  #siteOf(url: URL): Site {
+    const origin = originOf(url);
+    let site = this.#parts.sites.get(origin);
+    if (!site) {
+      site = { id: 0, origin, robots: null, queued: 0, requested: 0, errors: 0, notBefore: 0, tallies: {} };
+      this.#parts.sites.set(origin, site);
+      this.batch.sites.add(site);
+      this.newSites.push(site);
+    }
+    return site;
+  }
+}

@@ -1,0 +1,208 @@
+import type { StoredCookie } from '../model/cookie.js';
+import type { Decision } from '../model/decision.js';
+import type { KeyOf } from '../model/key.js';
+import type { Link } from '../model/link.js';
+import type { Visit } from '../model/plugin.js';
+import { type Item, isVainProbe } from '../model/resource.js';
+import type { Site } from '../model/site.js';
+import type { LinkSet, Place } from '../model/stored.js';
+import type { Known } from '../store/store.js';
+import { GraphChange, type GraphParts } from './graph.js';
+import { planRedirect } from './redirects.js';
+
+/** A task that has had its turn. */
+export interface Outcome {
+  visit: Visit;
+  site: Site;
+  /** Whether a request went out for it. */
+  sent: boolean;
+  robots: Decision;
+  parse?: Decision | undefined;
+}
+
+/** What one transaction did. */
+export interface Entry {
+  change: GraphChange;
+  settled: { outcome: Outcome; resource: Known }[];
+  duplicates: Set<Item>;
+}
+
+export interface LedgerParts extends GraphParts {
+  keyOf: KeyOf;
+  positions: boolean;
+  takeCookies(): StoredCookie[];
+}
+
+/** A link's target if it was at hand, or else its key. */
+type Slot = Known | string;
+
+const placeOf = ({ fragment, line, column, text }: Link): Place => [
+  fragment ?? null,
+  line ?? null,
+  column ?? null,
+  text ?? null,
+];
+
+/** Turns what the crawl finds into transactions. One call must end before the next begins. */
+export class Ledger {
+  readonly #parts: LedgerParts;
+
+  constructor(parts: LedgerParts) {
+    this.#parts = parts;
+  }
+
+  /** Adds starting points. Adding one twice changes nothing. */
+  async seed(links: Link[]): Promise<Entry> {
+    const change = new GraphChange(this.#parts);
+    const [slots = []] = await this.#lookUp([links]);
+    for (const [index, link] of links.entries()) this.#link(change, undefined, link, slots[index] as Slot);
+    return this.#commit(change);
+  }
+
+  /** Stores outcomes with all that they found, and the sites whose state has changed. */
+  async record(outcomes: Outcome[], sites: Iterable<Site>): Promise<Entry> {
+    const change = new GraphChange(this.#parts);
+    for (const site of sites) change.batch.sites.add(site);
+    const found = outcomes.map(({ visit }) => (visit.retryIn === undefined ? visit.links : []));
+    const slots = await this.#lookUp(
+      found,
+      outcomes.map(({ visit }) => visit.task.key),
+    );
+    const settled: Entry['settled'] = [];
+    for (const [index, outcome] of outcomes.entries()) {
+      const resource = this.#parts.seen.get(outcome.visit.task.key) as Known;
+      const links = found[index] as Link[];
+      const targets = slots[index] as Slot[];
+      if (outcome.sent) resource.attempts++;
+      const again = links[0]?.redirect ? await this.#redirect(change, outcome, resource, targets) : undefined;
+      this.#settle(change, outcome, resource, this.#linkSets(change, resource, links, targets));
+      if (again) change.reopen(again);
+      settled.push({ outcome, resource });
+    }
+    return this.#commit(change, settled);
+  }
+
+  /** Judges refused resources again, or makes abandoned ones pending. */
+  async revise(rows: Known[], how: 'rejudge' | 'reopen'): Promise<Entry> {
+    const change = new GraphChange(this.#parts);
+    for (const row of rows) change[how](this.#parts.seen.adopt(row));
+    return this.#commit(change);
+  }
+
+  async #lookUp(lists: Link[][], moreKeys: string[] = []): Promise<Slot[][]> {
+    const { seen, keyOf } = this.#parts;
+    const missing = new Set(moreKeys.filter((key) => !seen.get(key)));
+    const slots = lists.map((links) =>
+      links.map((link) => {
+        const key = keyOf(link);
+        const known = seen.get(key);
+        if (!known) missing.add(key);
+        return known ?? key;
+      }),
+    );
+    await seen.load([...missing]);
+    return slots;
+  }
+
+  #link(change: GraphChange, from: Known | undefined, link: Link, slot: Slot): Known {
+    const target = typeof slot === 'string' ? this.#parts.seen.get(slot) : slot;
+    if (!target) return change.add(from, link, slot as string);
+    change.offer(from, link, target);
+    return target;
+  }
+
+  /** Gives the resource that has to be fetched once more, if the redirect closes a circle. */
+  async #redirect(change: GraphChange, { visit }: Outcome, source: Known, slots: Slot[]): Promise<Known | undefined> {
+    const { seen, keyOf } = this.#parts;
+    const { link, again, error } = await planRedirect(change, seen, keyOf, source, visit.links[0] as Link);
+    visit.links[0] = link;
+    slots[0] = keyOf(link);
+    if (error) visit.result = { ...visit.result, state: 'fetch-error', error };
+    return again;
+  }
+
+  #linkSets(change: GraphChange, page: Known, links: Link[], slots: Slot[]): LinkSet<Known>[] {
+    const sets: LinkSet<Known>[] = [];
+    let set: LinkSet<Known> | undefined;
+    for (let index = 0; index < links.length; index++) {
+      const link = links[index] as Link;
+      if (!set || !fits(set, link)) set = sets.find((other) => fits(other, link));
+      if (!set) {
+        const { source, kind, guess = false, nofollow = false } = link;
+        set = { source, kind, guess, nofollow, targets: [], places: this.#parts.positions ? [] : null };
+        sets.push(set);
+      }
+      set.targets.push(this.#link(change, page, link, slots[index] as Slot));
+      set.places?.push(placeOf(link));
+    }
+    change.linkSets.set(page, sets);
+    return sets;
+  }
+
+  #settle(
+    change: GraphChange,
+    { visit, site, sent, robots, parse }: Outcome,
+    resource: Known,
+    linkSets: LinkSet<Known>[],
+  ): void {
+    const { task, retryIn, fingerprint } = visit;
+    const isRetried = retryIn !== undefined;
+    const result = isRetried ? { ...visit.result, state: 'discovered' as const } : visit.result;
+    resource.state = result.state;
+    if (sent && task.attempts === 0) site.requested++;
+    if (!isRetried) {
+      site.queued--;
+      if (resource.attempts > 0 && isVainProbe(task, result)) site.requested--;
+      if (result.state.endsWith('-error') && !resource.guess) site.errors++;
+    }
+    const { emails, malformed, items, notes } = isRetried ? { emails: [], malformed: [], items: [], notes: {} } : visit;
+    const notBefore = isRetried ? Date.now() + retryIn : 0;
+    change.batch.sites.add(site);
+    change.batch.settled.push({
+      resource,
+      result,
+      fingerprint,
+      robots,
+      parse,
+      notBefore,
+      linkSets,
+      emails,
+      malformed,
+      items,
+      notes,
+    });
+  }
+
+  async #commit(change: GraphChange, settled: Entry['settled'] = []): Promise<Entry> {
+    const { writer, seen, takeCookies } = this.#parts;
+    await change.propagate();
+    if (change.landings.length > 0) await this.#admitLandings(change);
+    change.batch.cookies = takeCookies();
+    const duplicates = await writer.commit(change.batch);
+    seen.trim();
+    return { change, settled, duplicates };
+  }
+
+  /** What was refused before a start URL's redirect widened the scope has another chance. */
+  async #admitLandings(change: GraphChange): Promise<void> {
+    const { writer, seen, sites, rules } = this.#parts;
+    const isNear = ({ origin }: Site): boolean => change.landings.some((url) => rules.scope.isNear(url, origin));
+    const near = new Set([...sites.values()].filter(isNear));
+    for (const { resource, site } of change.batch.added)
+      if (near.has(site) && resource.provisional) change.rejudge(resource);
+    for (const { id } of near) {
+      for await (const rows of writer.refused(id)) {
+        for (const row of rows.map((stored) => seen.adopt(stored))) if (row.provisional) change.rejudge(row);
+      }
+    }
+  }
+}
+
+function fits(set: LinkSet<Known>, link: Link): boolean {
+  return (
+    set.source === link.source &&
+    set.kind === link.kind &&
+    !set.guess === !link.guess &&
+    !set.nofollow === !link.nofollow
+  );
+}

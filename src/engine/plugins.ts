@@ -1,0 +1,73 @@
+import { messageOf } from '../model/errors.js';
+import type { EventName, Listener } from '../model/events.js';
+import type { Fetch, FetchRequest, FetchResponse } from '../model/http.js';
+import type { Plugin, PluginContext, Visit } from '../model/plugin.js';
+import type { Task } from '../model/resource.js';
+import type { Summary } from '../model/run.js';
+import { Listeners } from './events.js';
+import { throwIfFatal } from './fatal.js';
+
+/** Calls a run's plugins, and keeps their faults from ending it. */
+export class PluginHost {
+  readonly listeners = new Listeners();
+  readonly #plugins: Plugin[];
+  readonly #context: PluginContext;
+  readonly #failed = new Set<Plugin>();
+
+  constructor(plugins: Plugin[], context: PluginContext) {
+    this.#plugins = plugins;
+    this.#context = context;
+  }
+
+  async start(): Promise<void> {
+    for (const plugin of this.#plugins) {
+      await plugin.start?.(this.#context);
+      for (const [name, listener] of Object.entries(plugin.on ?? {})) {
+        this.listeners.add(name as EventName, (event) => (listener as Listener)(event), `The plugin ${plugin.name}`);
+      }
+    }
+  }
+
+  /** The plugins' wrappers around `last`, the first plugin outermost. */
+  wrap(last: Fetch): (request: FetchRequest, task: Task) => Promise<FetchResponse> {
+    return this.#plugins.reduceRight<ReturnType<PluginHost['wrap']>>(
+      (next, plugin) => {
+        const wrapper = plugin.fetch?.bind(plugin);
+        return wrapper ? (request, task) => wrapper(request, (changed) => next(changed, task), task) : next;
+      },
+      (request) => last(request),
+    );
+  }
+
+  readonly needsBody = (visit: Visit): boolean => this.#plugins.some((plugin) => plugin.needsBody?.(visit));
+
+  async visit(visit: Visit): Promise<void> {
+    for (const plugin of this.#plugins) {
+      if (!plugin.visit) continue;
+      const { links, emails, items, notes } = visit;
+      const before = { links: [...links], emails: [...emails], items: [...items], notes: { ...notes } };
+      try {
+        await plugin.visit(visit);
+      } catch (error) {
+        throwIfFatal(error);
+        Object.assign(visit, before);
+        const message = `The plugin ${plugin.name} failed: ${messageOf(error)}`;
+        if (!visit.result.error)
+          Object.assign(visit.result, { state: 'parse-error', error: { code: 'plugin-failed', message } });
+        if (!this.#failed.has(plugin)) this.#context.warn(`${message} (first on ${visit.task.url})`);
+        this.#failed.add(plugin);
+      }
+    }
+  }
+
+  async finish(summary: Summary): Promise<void> {
+    for (const plugin of this.#plugins) {
+      try {
+        await plugin.finish?.(this.#context, summary);
+      } catch (error) {
+        throwIfFatal(error);
+        this.#context.warn(`The plugin ${plugin.name} failed to finish: ${messageOf(error)}`);
+      }
+    }
+  }
+}

@@ -1,0 +1,68 @@
+import type { Site } from '../model/site.js';
+import type { Entry, Ledger, Outcome } from './ledger.js';
+
+/** A crash repeats at most the requests of one commit: this many, or this long. */
+const BATCH = { outcomes: 128, links: 50_000, waitMs: 100 };
+
+/** Decides when outcomes are committed, and keeps transactions in single file. */
+export class Recorder {
+  readonly #ledger: Ledger;
+  readonly #onEntry: (entry: Entry) => void;
+  readonly #onFailure: (error: unknown) => void;
+  #outcomes: Outcome[] = [];
+  #sites = new Set<Site>();
+  #links = 0;
+  #timer: NodeJS.Timeout | undefined;
+  #soon: NodeJS.Immediate | undefined;
+  #isQueued = false;
+  #tail: Promise<void> = Promise.resolve();
+
+  constructor(ledger: Ledger, onEntry: (entry: Entry) => void, onFailure: (error: unknown) => void) {
+    this.#ledger = ledger;
+    this.#onEntry = onEntry;
+    this.#onFailure = onFailure;
+  }
+
+  /** Whether the store has fallen behind. */
+  get isCongested(): boolean {
+    return this.#outcomes.length >= 2 * BATCH.outcomes || this.#links >= 2 * BATCH.links;
+  }
+
+  /** `urgent` says that the crawl waits for what this outcome found. */
+  add(outcome: Outcome, urgent: boolean): void {
+    this.#outcomes.push(outcome);
+    this.#links += outcome.visit.links.length;
+    this.#schedule(urgent || this.#outcomes.length >= BATCH.outcomes || this.#links >= BATCH.links);
+  }
+
+  save(site: Site): void {
+    this.#sites.add(site);
+    this.#schedule(false);
+  }
+
+  /** Runs a transaction after those before it. Once one has failed none runs, for memory no longer matches the store. */
+  transact(work: (ledger: Ledger) => Promise<Entry>): Promise<void> {
+    this.#tail = this.#tail.then(async () => this.#onEntry(await work(this.#ledger)));
+    this.#tail.catch(this.#onFailure);
+    return this.#tail;
+  }
+
+  /** Commits all that waits. */
+  readonly flush = (): Promise<void> => {
+    clearTimeout(this.#timer);
+    clearImmediate(this.#soon);
+    this.#timer = this.#soon = undefined;
+    if (this.#isQueued) return this.#tail;
+    this.#isQueued = true;
+    return this.transact((ledger) => {
+      const [outcomes, sites] = [this.#outcomes, this.#sites];
+      [this.#outcomes, this.#sites, this.#links, this.#isQueued] = [[], new Set(), 0, false];
+      return ledger.record(outcomes, sites);
+    });
+  };
+
+  #schedule(now: boolean): void {
+    if (now) this.#soon ??= setImmediate(this.flush);
+    else this.#timer ??= setTimeout(this.flush, BATCH.waitMs);
+  }
+}

@@ -1,0 +1,169 @@
+import type { Plan } from '../config/resolve.js';
+import type { Environment } from '../config/secrets.js';
+import { storableConfig } from '../config/stored.js';
+import type { Throttles } from '../frontier/throttle.js';
+import { toFailure } from '../model/errors.js';
+import type { PluginContext } from '../model/plugin.js';
+import type { Progress, Summary } from '../model/run.js';
+import type { Rulebook } from '../rules/rulebook.js';
+import type { RunWriter, Store } from '../store/store.js';
+import { Engine } from './engine.js';
+import { type Listeners, Outbox } from './events.js';
+import { PluginHost } from './plugins.js';
+import { seedsOf } from './seeds.js';
+import { type Ending, summarize } from './summary.js';
+
+/** How long a stop waits for the requests in flight. */
+export const STOP_GRACE_MS = 2000;
+const MONITOR_INTERVAL_MS = 500;
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
+export interface ShiftParts {
+  plan: Plan;
+  rules: Rulebook;
+  store: Store;
+  writer: RunWriter;
+  listeners: Listeners;
+  throttles: Throttles;
+  env: Environment;
+  /** Set for a run that has been started before. `changed` says that its settings are no longer the same. */
+  resumed?: { changed: boolean } | undefined;
+}
+
+/** One stretch of work on a run, from its start or a resume until it ends or stops. */
+export class Shift {
+  readonly #parts: ShiftParts;
+  readonly #outbox: Outbox;
+  readonly #plugins: PluginHost;
+  readonly #started = performance.now();
+  #engine: Engine | undefined;
+  #stoppedBy: 'user' | 'duration' | undefined;
+  #paused = false;
+  #stateSaved: Promise<unknown> = Promise.resolve();
+  /** Whether the run got as far as being marked as running. */
+  hasBegun = false;
+
+  constructor(parts: ShiftParts) {
+    const { plan, writer, listeners, resumed } = parts;
+    const context: PluginContext = {
+      view: writer.view,
+      resumed: Boolean(resumed),
+      warn: (text) => this.#outbox.warn(text),
+    };
+    this.#parts = parts;
+    this.#plugins = new PluginHost(plan.settings.plugins, context);
+    this.#outbox = new Outbox([listeners, this.#plugins.listeners], () => this.#engine?.frontier.wake());
+  }
+
+  get progress(): Progress | undefined {
+    return this.#engine?.progress;
+  }
+
+  setPaused(paused: boolean): void {
+    this.#paused = paused;
+    if (!this.#engine || !this.hasBegun || this.#stoppedBy) return;
+    this.#engine.frontier.paused = paused;
+    this.#engine.frontier.wake();
+    // A store that cannot take this will fail the next commit too, and that is where it is reported.
+    this.#stateSaved = this.#stateSaved
+      .then(() => this.#parts.writer.setState(paused ? 'paused' : 'running'))
+      .catch(() => undefined);
+  }
+
+  stop(graceMs: number, by: 'user' | 'duration' = 'user'): void {
+    this.#stoppedBy ??= by;
+    this.#engine?.stop(graceMs);
+  }
+
+  async run(): Promise<Summary> {
+    const { plan, rules, writer, throttles, env, resumed } = this.#parts;
+    const outbox = this.#outbox;
+    const engine = await Engine.open({ plan, rules, writer, plugins: this.#plugins, outbox, throttles, env });
+    this.#engine = engine;
+    try {
+      await this.#plugins.start();
+      await writer.begin(storableConfig(plan.config));
+      this.hasBegun = true;
+      outbox.post([{ type: 'started', run: writer.view.id, resumed: Boolean(resumed) }]);
+      await this.#work(engine);
+      await engine.close();
+      return await this.#end(engine, null);
+    } catch (error) {
+      await engine.close().catch(() => undefined);
+      // The store may be what failed, and then the first error is the one to tell.
+      if (this.hasBegun) await this.#end(engine, toFailure(error, 'internal')).catch(() => undefined);
+      throw error;
+    } finally {
+      await outbox.drain();
+    }
+  }
+
+  async #work(engine: Engine): Promise<void> {
+    const { duration } = this.#parts.plan.settings.limits;
+    const deadline = duration
+      ? setTimeout(() => this.stop(STOP_GRACE_MS / 4, 'duration'), Math.min(duration, MAX_TIMER_MS))
+      : undefined;
+    const monitor = setInterval(() => this.#monitor(engine), MONITOR_INTERVAL_MS);
+    try {
+      await this.#prepare(engine);
+      if (this.#stoppedBy) engine.stop(0);
+      else if (this.#paused) this.setPaused(true);
+      await engine.run();
+    } finally {
+      clearTimeout(deadline);
+      clearInterval(monitor);
+    }
+    this.#monitor(engine);
+  }
+
+  async #prepare(engine: Engine): Promise<void> {
+    const { plan, rules, store, writer, resumed } = this.#parts;
+    if (resumed) {
+      for await (const starts of writer.view.resources({ kind: 'start' })) {
+        for (const { url } of starts) rules.scope.widen(new URL(url));
+      }
+      await engine.revise(resumed.changed);
+    }
+    const isSeeded = await writer.isSeeded();
+    if (isSeeded && !resumed?.changed) return;
+    const { fromRun } = plan.settings;
+    const earlier = typeof fromRun === 'number' && !isSeeded ? await store.view(fromRun) : undefined;
+    for await (const links of seedsOf(plan, rules.scope, earlier)) await engine.seed(links);
+    await writer.markSeeded();
+  }
+
+  #monitor(engine: Engine): void {
+    const outbox = this.#outbox;
+    if (!outbox.hears('queue') && !outbox.hears('pool')) return;
+    const { queued, done, errors, sites, active, heldBy } = engine.progress;
+    const capacity = this.#parts.plan.settings.concurrency;
+    outbox.post([
+      { type: 'queue', queued, done, errors, sites },
+      { type: 'pool', active, capacity, heldBy },
+    ]);
+  }
+
+  async #end(engine: Engine, error: Ending['error']): Promise<Summary> {
+    const { writer } = this.#parts;
+    const outbox = this.#outbox;
+    const stoppedBy = engine.progress.queued > 0 ? this.#stoppedBy : undefined;
+    this.#stoppedBy ??= 'user';
+    await Promise.all([outbox.drain(), this.#stateSaved]);
+    const summary = await summarize(writer.view, {
+      state: stoppedBy === 'user' ? 'stopped' : 'done',
+      limits: stoppedBy === 'duration' ? ['duration'] : engine.limitsReached,
+      durationMs: performance.now() - this.#started,
+      warnings: outbox.warnings,
+      error,
+    });
+    outbox.post([
+      { type: 'stopped', run: summary.run, state: summary.state },
+      { type: 'summary', summary },
+    ]);
+    await outbox.drain();
+    // Before the state is stored, so that a run is never `done` with its outputs unfinished.
+    await this.#plugins.finish(summary);
+    await writer.setState(summary.state, summary);
+    return summary;
+  }
+}

@@ -1,0 +1,53 @@
+import type { Failure } from '../model/errors.js';
+import type { Resource } from '../model/resource.js';
+import type { LimitName, RunState, Summary } from '../model/run.js';
+import type { RunView } from '../model/stored.js';
+import { TRAP_RULES } from '../rules/traps.js';
+
+export interface Ending {
+  state: RunState;
+  /** The limits that left URLs waiting. */
+  limits: LimitName[];
+  durationMs: number;
+  warnings: string[];
+  error: Failure | null;
+}
+
+function whyNot({ url, error, reason, redirect }: Resource): string {
+  return `${url}: ${reason ?? error?.message ?? (redirect ? `it redirects to ${redirect}` : 'it was not requested')}`;
+}
+
+/** Why no start URL could be fetched; null if one could. */
+async function startFailure(view: RunView): Promise<Failure | null> {
+  let failed: Resource | undefined;
+  for await (const starts of view.resources({ kind: 'start' })) {
+    for (const start of starts) {
+      if (start.state === 'discovered' || (!start.state.startsWith('fetch-') && start.redirect === null)) return null;
+      if (!failed || (failed.state === 'fetched' && start.state !== 'fetched')) failed = start;
+    }
+  }
+  // A start URL that is gone does not fail a run that had other URLs from an earlier one.
+  if (!failed || (await view.resource({ states: ['parsed'] }))) return null;
+  return { code: 'start-failed', message: `No start URL could be fetched. ${whyNot(failed)}` };
+}
+
+export async function summarize(view: RunView, ending: Ending): Promise<Summary> {
+  const { requested, errors, queued, states, refused, bytes, items } = await view.totals();
+  const error = ending.error ?? (ending.state === 'done' ? await startFailure(view) : null);
+  return {
+    run: view.id,
+    state: error ? 'failed' : ending.state,
+    requested,
+    errors,
+    queued,
+    states,
+    refused,
+    limits: refused.depth ? ['depth', ...ending.limits] : ending.limits,
+    traps: Object.fromEntries(TRAP_RULES.flatMap((rule) => (refused[rule] ? [[rule, refused[rule]]] : []))),
+    bytes,
+    items,
+    durationMs: Math.round(((await view.run()).summary?.durationMs ?? 0) + ending.durationMs),
+    warnings: ending.warnings,
+    error,
+  };
+}

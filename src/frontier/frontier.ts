@@ -1,0 +1,268 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Plan } from '../config/resolve.js';
+import type { Task } from '../model/resource.js';
+import type { Site } from '../model/site.js';
+import type { RunWriter } from '../store/store.js';
+import type { Budget } from './budget.js';
+import { Pace } from './pace.js';
+import { SiteQueue } from './queue.js';
+import type { Throttle, Throttles } from './throttle.js';
+
+/** Sites beyond this many wait in the store until another has finished. */
+const MAX_LANES = 4096;
+const BUFFERED_TASKS = { inAll: 20_000, perSite: 256 };
+/** `setTimeout` takes anything longer for 1 ms. */
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
+/** A site that has work. */
+export interface Lane {
+  readonly site: Site;
+  readonly url: URL;
+  readonly throttle: Throttle;
+}
+
+/** Does the work that the frontier hands out. Each task that it gets comes back through `Frontier.settle`. */
+export interface Crew {
+  /** A request that must end before any of the site's tasks can go, such as that for robots.txt. */
+  chore(lane: Lane): (() => Promise<void>) | undefined;
+  /** Deals with a task that needs no request, and says whether it did. */
+  screen(task: Task, lane: Lane): boolean;
+  fetch(task: Task, lane: Lane): Promise<void>;
+  /** Whether results are piling up. Call `Frontier.wake` when they no longer are. */
+  isCongested(): boolean;
+}
+
+interface OpenLane extends Lane {
+  readonly queue: SiteQueue;
+  readonly wake: () => void;
+  /** Filling its queue, or doing a chore. */
+  busy: boolean;
+  active: number;
+  timer: NodeJS.Timeout | undefined;
+  heldBy: string | null;
+}
+
+export interface FrontierOptions {
+  plan: Plan;
+  writer: RunWriter;
+  budget: Budget;
+  throttles: Throttles;
+  crew: Crew;
+}
+
+/** Says which request goes next, and when. Sites take turns, and each waits on its own timer, so none holds up another. */
+export class Frontier {
+  /** Requests in flight. */
+  active = 0;
+  paused = false;
+  readonly #options: FrontierOptions;
+  readonly #lanes = new Map<Site, OpenLane>();
+  readonly #ready = new Set<OpenLane>();
+  readonly #overflow = new Set<Site>();
+  readonly #globalPace = new Pace();
+  #filling = 0;
+  #stopped = false;
+  #failure: { error: unknown } | undefined;
+  #finish: (() => void) | undefined;
+
+  constructor(options: FrontierOptions) {
+    this.#options = options;
+  }
+
+  /** Resolves when no work is left, or once the requests in flight at a stop have ended. */
+  async run(): Promise<void> {
+    await new Promise<void>((resolve) => {
+      this.#finish = resolve;
+      this.wake();
+    });
+    this.#stopped = true;
+    for (const lane of this.#lanes.values()) this.#close(lane);
+    if (this.#failure) throw this.#failure.error;
+  }
+
+  stop(): void {
+    this.#stopped = true;
+    this.wake();
+  }
+
+  /** Tells it that a site has new tasks in the store. With `reorder`, some of them come before the older ones. */
+  notify(site: Site, reorder = false): void {
+    if (this.#stopped) return;
+    const lane = this.#lanes.get(site) ?? this.#open(site);
+    if (!lane) return;
+    lane.queue.refresh(reorder);
+    this.#ready.add(lane);
+  }
+
+  /** Takes back a task whose outcome is committed. */
+  settle(task: Task, site: Site): void {
+    this.#lanes.get(site)?.queue.release(task);
+    this.notify(site);
+  }
+
+  /** Whether the site has nothing to go on with until the next commit. */
+  isStarved(site: Site): boolean {
+    const queue = this.#lanes.get(site)?.queue;
+    return !queue?.next && !queue?.hasMore;
+  }
+
+  /** What holds requests back, if that is our own manners. */
+  get heldBy(): string | null {
+    for (const { heldBy } of this.#lanes.values()) if (heldBy) return heldBy;
+    return null;
+  }
+
+  /** Waits for the turn of a request that is part of a task or a chore, such as a log-in. */
+  async turn(url: URL, signal: AbortSignal): Promise<void> {
+    const now = performance.now();
+    const wait = Math.max(this.#throttleOf(url).reserve(now), this.#globalPace.wait(now));
+    this.#bookGlobally(now);
+    if (wait > 0) await sleep(Math.min(Math.ceil(wait), MAX_TIMER_MS), undefined, { signal });
+  }
+
+  /** Starts whatever can start. */
+  readonly wake = (): void => {
+    if (!this.#finish) return;
+    const { plan, crew } = this.#options;
+    // A lane that can go on joins the end of the set again, so this loop is the round robin.
+    for (const lane of this.#ready) {
+      if (this.#stopped || this.paused || this.active >= plan.settings.concurrency || crew.isCongested()) break;
+      this.#ready.delete(lane);
+      if (!lane.busy && this.#advance(lane)) this.#ready.add(lane);
+    }
+    if (this.active + this.#filling === 0 && (this.#stopped || this.#lanes.size === 0)) this.#finish();
+  };
+
+  /** Takes one step on a lane, and says whether it could take another. If not, something is set to wake it. */
+  #advance(lane: OpenLane): boolean {
+    const { crew, budget } = this.#options;
+    const { queue } = lane;
+    const task = queue.next;
+    const isSpent = budget.exhausted(lane.url) !== undefined;
+    if (!task || (isSpent && task.attempts === 0)) {
+      if (task) queue.refresh(true);
+      this.#refill(lane, isSpent);
+      return false;
+    }
+    const chore = crew.chore(lane);
+    if (!chore && crew.screen(task, lane)) {
+      queue.take();
+      return true;
+    }
+    if (!this.#mayStart(lane)) return false;
+    if (chore) {
+      lane.busy = true;
+      this.#start(lane, chore, true);
+      return false;
+    }
+    queue.take();
+    if (task.attempts === 0) budget.spend(lane.url, 1);
+    this.#start(lane, () => crew.fetch(task, lane), false);
+    return true;
+  }
+
+  #mayStart(lane: OpenLane): boolean {
+    // Once slots grow scarce, a site that has its share of them waits for one of its own.
+    const { concurrency } = this.#options.plan.settings;
+    if (this.active * 2 >= concurrency && lane.active >= Math.max(1, concurrency / this.#lanes.size)) return false;
+    const now = performance.now();
+    const forHost = lane.throttle.wait(now);
+    const forSite = lane.site.notBefore - Date.now();
+    const wait = Math.max(forHost, forSite, this.#globalPace.wait(now));
+    if (wait <= 0) return true;
+    if (wait === Number.POSITIVE_INFINITY) lane.throttle.waiting.add(lane.wake);
+    else if (forSite > 0) this.#sleep(lane, wait, `a pause for ${lane.url.host}`);
+    else this.#sleep(lane, wait, wait === forHost ? lane.throttle.limitedBy : 'the global rate limit');
+    return false;
+  }
+
+  async #start(lane: OpenLane, work: () => Promise<void>, isChore: boolean): Promise<void> {
+    const now = performance.now();
+    lane.throttle.start(now);
+    this.#bookGlobally(now);
+    lane.heldBy = null;
+    lane.active++;
+    this.active++;
+    await work().catch(this.#fail);
+    lane.active--;
+    this.active--;
+    if (isChore) {
+      lane.busy = false;
+      lane.throttle.restart(performance.now());
+    }
+    lane.throttle.end(performance.now());
+    lane.wake();
+  }
+
+  async #refill(lane: OpenLane, retriesOnly: boolean): Promise<void> {
+    const { queue } = lane;
+    lane.heldBy = null;
+    if (queue.hasMore) {
+      lane.busy = true;
+      this.#filling++;
+      const size = Math.min(BUFFERED_TASKS.perSite, Math.ceil(BUFFERED_TASKS.inAll / this.#lanes.size));
+      await queue.fill(size, retriesOnly).catch(this.#fail);
+      this.#filling--;
+      lane.busy = false;
+      lane.wake();
+    } else if (queue.retryDue !== undefined) {
+      this.#sleep(lane, queue.retryDue - Date.now(), lane.active > 0 ? null : 'the wait for a retry', () => {
+        queue.retryDue = undefined;
+        queue.refresh();
+      });
+    } else if (!queue.holdsTasks && lane.active === 0) {
+      this.#close(lane);
+      const [next] = this.#overflow;
+      if (next) this.notify(next);
+    }
+  }
+
+  #sleep(lane: OpenLane, milliseconds: number, heldBy: string | null, onWake?: () => void): void {
+    clearTimeout(lane.timer);
+    lane.heldBy = heldBy;
+    const wake = (): void => {
+      onWake?.();
+      lane.wake();
+    };
+    lane.timer = setTimeout(wake, Math.max(1, Math.min(Math.ceil(milliseconds), MAX_TIMER_MS)));
+  }
+
+  #open(site: Site): OpenLane | undefined {
+    this.#overflow.delete(site);
+    if (this.#lanes.size >= MAX_LANES) {
+      this.#overflow.add(site);
+      return undefined;
+    }
+    const url = new URL(site.origin);
+    const wake = (): void => {
+      if (this.#lanes.get(site) === lane) this.#ready.add(lane);
+      this.wake();
+    };
+    const queue = new SiteQueue(site, this.#options.writer);
+    const throttle = this.#throttleOf(url);
+    const lane: OpenLane = { site, url, throttle, queue, wake, busy: false, active: 0, timer: undefined, heldBy: null };
+    this.#lanes.set(site, lane);
+    return lane;
+  }
+
+  #close(lane: OpenLane): void {
+    clearTimeout(lane.timer);
+    lane.throttle.waiting.delete(lane.wake);
+    this.#lanes.delete(lane.site);
+    this.#ready.delete(lane);
+  }
+
+  #throttleOf(url: URL): Throttle {
+    return this.#options.throttles.for(url, this.#options.plan.sites.for(url).throttle);
+  }
+
+  #bookGlobally(now: number): void {
+    const { globalRate } = this.#options.plan.settings;
+    if (globalRate > 0) this.#globalPace.take(now, 1000 / globalRate);
+  }
+
+  readonly #fail = (error: unknown): void => {
+    this.#failure ??= { error };
+    this.#stopped = true;
+  };
+}

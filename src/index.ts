@@ -1,0 +1,14 @@
+export type { Config } from './config/schema.js';
+export type { Collector, Document, LinkSource } from './discover/source.js';
+export { crawl } from './engine/crawl.js';
+export { type RunOptions, Spider, type SpiderOptions } from './engine/spider.js';
+export type { Decision, Step, Verdict } from './model/decision.js';
+export { DraglineError, type Failure, UsageError } from './model/errors.js';
+export type { CrawlEvent, EventName, Events, Listener } from './model/events.js';
+export type { Fetch, FetchRequest, FetchResponse, FetchWrapper } from './model/http.js';
+export type { Link } from './model/link.js';
+export type { Plugin, PluginContext, Visit } from './model/plugin.js';
+export type { Resource, ResourceState } from './model/resource.js';
+export type { Candidate, Rule, RuleFunction } from './model/rule.js';
+export type { Progress, Summary } from './model/run.js';
+export type { RunView } from './model/stored.js';

@@ -1,0 +1,49 @@
+import type { EventName, Listener } from './events.js';
+import type { Fetch, FetchRequest, FetchResponse, ResponseHead } from './http.js';
+import type { Link, MalformedLink } from './link.js';
+import type { Item, Result, Task } from './resource.js';
+import type { Summary } from './run.js';
+import type { Fingerprint, RunView } from './stored.js';
+
+/** All that one request yields. It is stored in one transaction, or not at all. */
+export interface Visit {
+  readonly task: Task;
+  /** Absent when no answer came. */
+  response?: ResponseHead | undefined;
+  /** Absent when nobody needed it. */
+  body?: Buffer | undefined;
+  result: Result;
+  fingerprint: Fingerprint;
+  links: Link[];
+  emails: string[];
+  malformed: MalformedLink[];
+  items: Item[];
+  /** JSON values by name, which `RunView.notes` gives back. A page's `anchors` are one. */
+  notes: Record<string, unknown>;
+  /** Milliseconds after which the request is sent again. While this is set, nothing found by the visit is stored. */
+  retryIn?: number | undefined;
+}
+
+export interface PluginContext {
+  /** The run so far. */
+  readonly view: RunView;
+  readonly resumed: boolean;
+  warn(message: string): void;
+}
+
+/** Extends a run. Every hook is optional, and the run waits for a promise that one returns. */
+export interface Plugin {
+  name: string;
+  /** Before the first request. A throw here refuses the run. */
+  start?(context: PluginContext): unknown;
+  /** Listeners, by event. */
+  on?: { [Name in EventName]?: Listener<Name> };
+  /** A fetch wrapper for the requests of resources. */
+  fetch?(request: FetchRequest, next: Fetch, task: Task): Promise<FetchResponse>;
+  /** Asks for `visit.body` where no link source needs it. The visit has its response and content type. */
+  needsBody?(visit: Visit): boolean;
+  /** May add to a visit before it is stored. If it throws, what it added is dropped and the resource gets an error. */
+  visit?(visit: Visit): unknown;
+  /** When the run ends, also if it was stopped or failed. A resumed run starts and finishes again. */
+  finish?(context: PluginContext, summary: Summary): unknown;
+}

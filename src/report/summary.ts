@@ -1,0 +1,41 @@
+import type { LimitName, Summary } from '../model/run.js';
+import { plural, printable } from '../model/text.js';
+import { formatDuration, formatSize } from '../model/units.js';
+
+const LIMITS: Record<LimitName, string> = {
+  depth: 'the depth limit (--depth)',
+  pages: 'the page limit (--max-pages)',
+  duration: 'the duration limit (--max-duration)',
+  pagesPerHost: 'the limit on pages per host (--max-pages-per-host)',
+};
+
+const tally = (counts: [string, number][]): string =>
+  counts
+    .toSorted((a, b) => b[1] - a[1])
+    .map(([name, count]) => `${count.toLocaleString('en-US')} ${name}`)
+    .join(', ');
+
+/** A run's summary for people: a headline, then a line for each thing that they should know. */
+export function describeSummary(summary: Summary): string[] {
+  const { run, state, requested, errors, queued, refused, limits, traps, bytes, items, durationMs } = summary;
+  const counts = [
+    `${plural(requested, 'URL')} requested`,
+    plural(errors, 'error'),
+    items > 0 && plural(items, 'item'),
+    `${formatSize(bytes)} read`,
+  ];
+  const lines = [`Run ${run} ${state} in ${formatDuration(durationMs)}: ${counts.filter(Boolean).join(', ')}.`];
+  const byRule = Object.entries(refused);
+  if (byRule.length > 0) lines.push(`Not fetched, by rule: ${tally(byRule)}. \`dragline explain URL\` says why.`);
+  for (const limit of limits) {
+    lines.push(
+      `Cut short by ${LIMITS[limit]}, with ${plural(limit === 'depth' ? (refused.depth ?? 0) : queued, 'URL')} left.`,
+    );
+  }
+  for (const [trap, count] of Object.entries(traps)) {
+    lines.push(
+      `The trap rule ${trap} cut off ${plural(count, 'URL')}. If they are real pages, raise its limit under \`traps\`.`,
+    );
+  }
+  return lines.map(printable);
+}

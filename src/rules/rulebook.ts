@@ -1,0 +1,99 @@
+import { importDefault } from '../config/module.js';
+import type { Plan } from '../config/resolve.js';
+import type { Settings, SiteSettings } from '../config/schema.js';
+import type { BuiltInRuleArguments, RuleEntry } from '../config/sections/rules.js';
+import type { Decision } from '../model/decision.js';
+import type { Candidate, Rule, RuleFunction } from '../model/rule.js';
+import { builtInRule, only } from './built-in.js';
+import { Chain } from './chain.js';
+import { Scope } from './scope.js';
+import { signOutRule } from './sign-out.js';
+import { trapRules } from './traps.js';
+
+type ChainName = 'fetch' | 'parse';
+type OwnRule = Rule | RuleFunction;
+
+const isOwnRule = (value: unknown): value is OwnRule =>
+  typeof value === 'function' || typeof Object(value).judge === 'function';
+
+async function loadModules(settings: Settings): Promise<Map<string, OwnRule>> {
+  const entries = [settings, ...Object.values(settings.sites)].flatMap(({ rules }) => [...rules.fetch, ...rules.parse]);
+  const paths = entries.flatMap((entry) => (typeof entry === 'object' && 'module' in entry && entry.module) || []);
+  const load = async (path: string) => [path, await importDefault(path, isOwnRule, 'a rule')] as const;
+  return new Map(await Promise.all(paths.map(load)));
+}
+
+function formsRule(send: Settings['forms']['send']): Rule {
+  const passes = ({ kind, method }: Candidate): boolean =>
+    kind !== 'form' || send === 'all' || (send === 'get' && method === 'GET');
+  return {
+    name: 'forms',
+    ...only(passes, send === 'get' ? 'POST forms are sent only with --forms all' : 'forms are not sent'),
+  };
+}
+
+/** A run's two chains: the global rules, then each site's. robots.txt follows when a URL has its turn. */
+export class Rulebook {
+  readonly scope: Scope;
+  readonly #plan: Plan;
+  readonly #modules: Map<string, OwnRule>;
+  readonly #global: Record<ChainName, Rule[]>;
+  readonly #chains = new Map<SiteSettings, Record<ChainName, Chain>>();
+
+  private constructor(plan: Plan, scope: Scope, modules: Map<string, OwnRule>) {
+    this.scope = scope;
+    this.#plan = plan;
+    this.#modules = modules;
+    this.#global = { fetch: this.#fetchRules(), parse: [scope.parseRule, ...this.#build(plan.settings.rules.parse)] };
+  }
+
+  static async create(plan: Plan): Promise<Rulebook> {
+    return new Rulebook(plan, await Scope.create(plan), await loadModules(plan.settings));
+  }
+
+  judge(chain: ChainName, candidate: Candidate): Decision {
+    const site = this.#plan.sites.for(candidate.url);
+    let chains = this.#chains.get(site);
+    if (!chains) {
+      const skip =
+        site.handle === false ? [{ name: 'handle', ...only(() => false, 'its site is set to be skipped') }] : [];
+      chains = {
+        fetch: new Chain([...this.#global.fetch, ...skip, ...this.#build(site.rules.fetch)]),
+        parse: new Chain([...this.#global.parse, ...this.#build(site.rules.parse)]),
+      };
+      this.#chains.set(site, chains);
+    }
+    return chains[chain].judge(candidate);
+  }
+
+  #fetchRules(): Rule[] {
+    const { include, exclude, rules, forms, respectNofollow, skipSignOut, traps, limits } = this.#plan.settings;
+    const { bases, fetchRule } = this.scope;
+    const { depth } = limits;
+    return [
+      builtInRule('httpOnly', true, bases),
+      fetchRule,
+      include.length > 0 && builtInRule('include', include, bases),
+      exclude.length > 0 && builtInRule('exclude', exclude, bases),
+      ...this.#build(rules.fetch),
+      formsRule(forms.send),
+      respectNofollow && { name: 'nofollow', ...only(({ nofollow }) => !nofollow, 'its links are marked nofollow') },
+      skipSignOut && signOutRule,
+      ...trapRules(traps, new Date().getUTCFullYear()),
+      // Last, so that it is named only for URLs that nothing else would have stopped.
+      depth !== undefined && { name: 'depth', ...only((link) => link.depth <= depth, `it is deeper than ${depth}`) },
+    ].filter((rule) => rule !== false);
+  }
+
+  #build(entries: RuleEntry[]): Rule[] {
+    return entries.map((written): Rule => {
+      const entry =
+        (typeof written === 'object' && 'module' in written && this.#modules.get(written.module ?? '')) || written;
+      if (typeof entry === 'function') return { name: entry.name || 'custom', judge: entry };
+      if (typeof entry === 'string') return builtInRule(entry, true, this.scope.bases);
+      if ('judge' in entry) return entry;
+      const [name, argument] = Object.entries(entry)[0] as [keyof BuiltInRuleArguments, never];
+      return builtInRule(name, argument, this.scope.bases);
+    });
+  }
+}

@@ -1,0 +1,134 @@
+import type { Plan } from '../config/resolve.js';
+import type { ContextSettings } from '../config/sections/scope.js';
+import type { Verdict } from '../model/decision.js';
+import { compilePattern, compileWildcard, namesHost } from '../model/pattern.js';
+import type { Candidate, Rule } from '../model/rule.js';
+import { isHttp } from '../model/url.js';
+import { Bases } from './bases.js';
+import { accept, ignore } from './chain.js';
+
+type Test = (url: URL) => boolean;
+
+const OUTSIDE = {
+  url: 'it is not a start URL',
+  subtree: "it is outside the start URL's folder",
+  site: 'it is on another site',
+  domain: 'it is in another domain',
+  any: '',
+};
+
+/** The part of the web that a run crawls. */
+export class Scope {
+  readonly bases = new Bases();
+  readonly #plan: Plan;
+  readonly #domainOf: (url: URL) => string;
+  readonly #domains = new Set<string>();
+  readonly #contexts: Test[];
+  /** The hosts that contexts name in their globs. */
+  readonly #contextHosts: ((host: string) => boolean)[];
+  readonly #outside: string;
+
+  private constructor(plan: Plan, domainOf: (url: URL) => string) {
+    this.#plan = plan;
+    this.#domainOf = domainOf;
+    this.#contexts = plan.contexts.map(([, context]) => this.#compileContext(context));
+    this.#contextHosts = plan.contexts
+      .flatMap(([, { include }]) =>
+        include.flatMap((pattern) => /^[a-z*]+:\/\/([^/]+)/.exec(String(pattern))?.[1] ?? []),
+      )
+      .map(compileWildcard);
+    const names = plan.contexts.map(([name]) => name).join(', ');
+    this.#outside = names ? `it is outside the context ${names}` : OUTSIDE[plan.settings.scope];
+    for (const url of plan.starts) this.widen(url);
+  }
+
+  static async create(plan: Plan): Promise<Scope> {
+    if (plan.settings.scope !== 'domain') return new Scope(plan, () => '');
+    const { getDomain } = await import('tldts');
+    return new Scope(plan, ({ hostname }) => getDomain(hostname, { allowPrivateDomains: true }) ?? hostname);
+  }
+
+  /** Makes a URL a base. Says whether that brought other URLs than itself into the scope. */
+  widen(url: URL): boolean {
+    const { scope } = this.#plan.settings;
+    if (!isHttp(url)) return false;
+    const wasInside = this.contains(url) && this.bases.hasHost(url);
+    this.bases.add(url);
+    this.#domains.add(this.#domainOf(url));
+    this.#plan.sites.addBase(url);
+    return !wasInside && scope !== 'url';
+  }
+
+  contains(url: URL): boolean {
+    const { scope } = this.#plan.settings;
+    if (this.#plan.sites.for(url).handle && !this.bases.hasHost(url)) return true;
+    if (this.#contexts.length > 0) return this.#contexts.some((contains) => contains(url));
+    if (scope === 'url') return this.bases.hasUrl(url);
+    return scope === 'subtree' ? this.bases.hasAbove(url) : this.coversHost(url);
+  }
+
+  /** Whether any URL of this host can be in the scope. */
+  coversHost(url: URL): boolean {
+    const { scope } = this.#plan.settings;
+    if (scope === 'any' || this.bases.hasHost(url) || this.#plan.sites.for(url).handle) return true;
+    if (scope === 'domain' && this.#domains.has(this.#domainOf(url))) return true;
+    return this.#contextHosts.some((matches) => matches(url.host));
+  }
+
+  /** Whether a new base can have brought URLs of this origin into the scope. */
+  isNear(base: URL, origin: string): boolean {
+    if (origin.endsWith(`//${base.host}`)) return true;
+    return this.#plan.settings.scope === 'domain' && origin.includes(this.#domainOf(base));
+  }
+
+  /** Whether `--no-external` lets a request go to this URL's host. */
+  mayContact(url: URL): boolean {
+    return this.#plan.settings.external || this.coversHost(url) || this.contains(url);
+  }
+
+  readonly fetchRule: Rule = { name: 'scope', judge: (candidate) => this.#judgeFetch(candidate) };
+
+  readonly parseRule: Rule = {
+    name: 'scope',
+    judge: (candidate) => {
+      const { url, kind, response } = candidate;
+      if (this.contains(url) || kind === 'start' || kind === 'sitemap' || this.#isFollowed(candidate)) return undefined;
+      if (kind === 'asset' && response?.contentType === 'text/css' && this.#wantsAssetsOf(url)) return undefined;
+      return ignore(this.#outside);
+    },
+  };
+
+  #judgeFetch(candidate: Candidate): Verdict {
+    const { url, kind, source, guess } = candidate;
+    const { beyondScope } = this.#plan.settings;
+    if (kind === 'start') return accept('it is a start URL, or where one leads');
+    if (this.contains(url)) return accept('it is in the scope');
+    if (!this.mayContact(url)) return ignore(`${this.#outside}, and external hosts are not contacted`);
+    if (this.#isFollowed(candidate)) return accept('a page asked to follow it');
+    if (kind === 'sitemap' && (this.coversHost(url) || !guess)) return accept("it is one of the site's sitemaps");
+    if (!guess && source !== 'sitemap') {
+      if (beyondScope !== 'none' && kind === 'asset') return accept('a page in the scope embeds it');
+      if (beyondScope === 'links' && kind !== 'form') return accept('a page in the scope links to it');
+    }
+    return ignore(this.#outside);
+  }
+
+  /** Where the scope is just the start URLs, a page's `follow` is the only way on, and may lead anywhere. */
+  #isFollowed({ kind }: Candidate): boolean {
+    return kind === 'follow' && this.#plan.settings.scope === 'url';
+  }
+
+  #wantsAssetsOf(url: URL): boolean {
+    return this.#plan.settings.beyondScope === 'assets' || this.coversHost(url);
+  }
+
+  #compileContext({ include, exclude }: ContextSettings): Test {
+    const excluded = exclude.map(compilePattern);
+    const onOurHost: Test = (url) => this.bases.hasHost(url) || this.#plan.settings.scope === 'any';
+    const included = (include.length > 0 ? include : ['/']).map((pattern): Test => {
+      const matches = compilePattern(pattern);
+      return namesHost(pattern) ? matches : (url) => onOurHost(url) && matches(url);
+    });
+    return (url) => included.some((test) => test(url)) && !excluded.some((test) => test(url));
+  }
+}

@@ -1,0 +1,102 @@
+// Rows of the tables, and what they are to the rest of the program. The SQL here and in view.ts is of no one dialect.
+import type { Failure } from '../model/errors.js';
+import { type Result, type Route, type Task, toResource } from '../model/resource.js';
+import type { Run } from '../model/run.js';
+import type { RobotsOutcome, Site } from '../model/site.js';
+import type { Fingerprint, StoredResource } from '../model/stored.js';
+import type { Known } from './store.js';
+
+/** Runs a query whose parameters are written `?`. */
+export type Query = <Row>(sql: string, ...parameters: (string | number | null)[]) => Promise<Row[]>;
+
+/** A row that stands for `Value`, but for some fields that SQL spells differently. */
+type RowOf<Value, Differences> = Omit<Value, keyof Differences> & Differences;
+type ErrorColumns = { error?: never; errorCode: string | null; errorMessage: string | null };
+
+const failureOf = ({ errorCode, errorMessage }: ErrorColumns): Failure | null =>
+  errorCode === null ? null : { code: errorCode, message: errorMessage ?? '' };
+
+export const fromJson = <Value>(text: string | null): Value | undefined =>
+  text === null ? undefined : JSON.parse(text);
+
+/** A list for `IN (…)`. Numbers are safe to write into SQL, and this way there is no limit on parameters. */
+export const idList = (ids: readonly number[]): string => ids.map(Number).join(',') || 'NULL';
+
+const ROUTE_COLUMNS =
+  'r.id, r.key, coalesce(r.url, r.key) AS url, r.method, r.depth, r.kind, r.source, r.guess, r.attempts, coalesce(p.url, p.key) AS referrer';
+const WITH_REFERRER = 'FROM resource r LEFT JOIN resource p ON p.id = r.referrer';
+
+/** The decision that refused resource `r`, as `d`. */
+export const JOIN_REFUSAL = `LEFT JOIN decision d ON d.id = CASE
+    WHEN r.state = 'parse-ignored' THEN r.parse_decision
+    WHEN r.state IN ('fetch-ignored', 'fetch-forbidden') THEN coalesce(r.robots_decision, r.fetch_decision) END`;
+
+export const SELECT_KNOWN = `SELECT ${ROUTE_COLUMNS}, r.hops, r.referrer AS "referrerId", r.nofollow, r.state, d.provisional
+  ${WITH_REFERRER} LEFT JOIN decision d ON d.id = r.fetch_decision`;
+
+export type KnownRow = RowOf<Known, { guess: number; nofollow: number; provisional: number }>;
+
+export function toKnown(row: KnownRow): Known {
+  const { id, key, url, method, depth, hops, referrer, referrerId, kind, source, state, attempts } = row;
+  const [guess, nofollow, provisional] = [row.guess > 0, row.nofollow > 0, row.provisional > 0];
+  // biome-ignore format: one object shape with the ledger's, which keeps its hot loop monomorphic
+  return {
+    id, key, url: url === key ? key : url, method, depth, hops, referrer, referrerId, kind, source, guess, nofollow,
+    state, attempts, provisional,
+  };
+}
+
+export const SELECT_TASK = `SELECT ${ROUTE_COLUMNS}, r.hops, r.body, r.body_type AS "bodyType", r.data ${WITH_REFERRER}`;
+
+export type TaskRow = RowOf<Task, { guess: number; data: string | null }>;
+
+export function toTask(row: TaskRow): Task {
+  return { ...row, guess: row.guess > 0, data: fromJson(row.data) };
+}
+
+export const SELECT_RESOURCE = `SELECT ${ROUTE_COLUMNS}, r.referrer AS "referrerId", r.body, r.body_type AS "bodyType",
+    r.state, r.status, r.content_type AS "contentType", r.size, r.time_ms AS "timeMs", r.redirect, d.reason,
+    r.error_code AS "errorCode", r.error_message AS "errorMessage", r.etag, r.last_modified AS "lastModified", r.checksum,
+    r.unverified
+  ${WITH_REFERRER} ${JOIN_REFUSAL}`;
+
+export type ResourceRow = RowOf<StoredResource, { guess: number; unverified: number } & ErrorColumns>;
+
+export function toStoredResource(row: ResourceRow): StoredResource {
+  const { id, key, referrerId, body, bodyType, attempts, etag, lastModified, checksum } = row;
+  const whole: Route & Result & Pick<Task, 'url' | 'method'> = {
+    ...row,
+    guess: row.guess > 0,
+    unverified: row.unverified > 0,
+    error: failureOf(row),
+  };
+  const fingerprint: Fingerprint = { etag, lastModified, checksum };
+  return Object.assign(
+    toResource(whole, whole, row.reason),
+    { id, key, referrerId, body, bodyType, attempts },
+    fingerprint,
+  );
+}
+
+export const SELECT_SITE = `SELECT id, origin, queued, requested, errors, not_before AS "notBefore", tallies,
+    robots_state AS state, robots_status AS status, robots_error_code AS "errorCode",
+    robots_error_message AS "errorMessage", robots_text AS text, robots_fetched_at AS "fetchedAt"
+  FROM site`;
+
+export type SiteRow = RowOf<Site & RobotsOutcome, { robots?: never; tallies: string } & ErrorColumns>;
+
+export function toSite(row: SiteRow): Site {
+  const { id, origin, queued, requested, errors, notBefore, state, status, text, fetchedAt } = row;
+  const robots = state ? { state, status, error: failureOf(row), text, fetchedAt } : null;
+  return { id, origin, robots, queued, requested, errors, notBefore, tallies: JSON.parse(row.tallies) };
+}
+
+export const SELECT_RUN = `SELECT id, state, profile, start, started_at AS "startedAt", ended_at AS "endedAt",
+    requested, errors, queued, summary
+  FROM runs`;
+
+export type RunRow = RowOf<Run, { summary: string | null }>;
+
+export function toRun(row: RunRow): Run {
+  return { ...row, summary: fromJson(row.summary) ?? null };
+}

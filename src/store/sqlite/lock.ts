@@ -1,0 +1,44 @@
+// A run's writer holds a lock on an empty file beside the database. The system lets it go the moment the process
+// dies, so a killed run can be resumed at once, with no lease to wait out and no process id to mistake.
+import { existsSync, rmSync } from 'node:fs';
+import Sqlite from 'better-sqlite3';
+import { codeOf } from './database.js';
+
+/** Long enough to outlast someone who only looks whether the lock is held. */
+const PATIENCE_MS = 250;
+
+const lockPath = (database: string, run: number): string => `${database}-run${run}.lock`;
+
+/** Gives the function that unlocks, or undefined if another writer has the run. */
+export function lockRun(database: string, run: number): (() => void) | undefined {
+  if (database === '') return () => undefined;
+  const path = lockPath(database, run);
+  const lock = new Sqlite(path, { timeout: PATIENCE_MS });
+  try {
+    lock.exec('PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE');
+  } catch (error) {
+    lock.close();
+    if (codeOf(error) === 'SQLITE_BUSY') return undefined;
+    throw error;
+  }
+  return () => {
+    if (!lock.open) return;
+    lock.close();
+    rmSync(path, { force: true });
+  };
+}
+
+export function isRunLocked(database: string, run: number): boolean {
+  if (database === '') return true;
+  if (!existsSync(lockPath(database, run))) return false;
+  let lock: Sqlite.Database | undefined;
+  try {
+    lock = new Sqlite(lockPath(database, run), { readonly: true, timeout: 0 });
+    lock.pragma('user_version');
+    return false;
+  } catch (error) {
+    return codeOf(error) === 'SQLITE_BUSY';
+  } finally {
+    lock?.close();
+  }
+}

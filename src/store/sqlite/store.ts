@@ -1,0 +1,132 @@
+import { randomUUID } from 'node:crypto';
+import { realpathSync } from 'node:fs';
+import type { Statement } from 'better-sqlite3';
+import { Cache } from '../../model/cache.js';
+import type { Run } from '../../model/run.js';
+import type { RunView } from '../../model/stored.js';
+import { noSuchRun, runInUse } from '../failures.js';
+import { type Query, type RunRow, SELECT_RUN, toRun } from '../rows.js';
+import type { NewRun, RunWriter, SqlAnswer, Store } from '../store.js';
+import { RUN_TABLES } from '../tables.js';
+import { SqlRunView } from '../view.js';
+import { SqlRunWriter } from '../writer.js';
+import { prepareCommit } from './commit.js';
+import { type Database, explainFailure, openDatabase } from './database.js';
+import { isRunLocked, lockRun } from './lock.js';
+import { queryReadOnly } from './sql.js';
+
+export async function openSqlite(path: string | undefined, create: boolean): Promise<Store> {
+  const location = path === undefined || path === ':memory:' ? '' : path;
+  return new SqliteStore(await openDatabase(location, create), location);
+}
+
+class SqliteStore implements Store {
+  readonly name: string;
+  readonly #database: Database;
+  /** With links resolved, so that every process finds the same lock files. */
+  readonly #path: string;
+  readonly #statements = new Cache<string, Statement>(200);
+
+  constructor(database: Database, path: string) {
+    this.name = path || 'The temporary database';
+    this.#database = database;
+    this.#path = path && realpathSync(path);
+  }
+
+  async runs(): Promise<Run[]> {
+    return (await this.#query<RunRow>(`${SELECT_RUN} ORDER BY id`)).map((row) => this.#toRun(row));
+  }
+
+  async view(run?: number): Promise<RunView> {
+    const [latest] = await this.#query<{ id: number }>('SELECT id FROM run ORDER BY id DESC LIMIT 1');
+    const id = run ?? latest?.id;
+    if (id === undefined) throw noSuchRun(this.name, run);
+    await this.#readRun(id);
+    return new SqlRunView(this.#query, id, () => this.#readRun(id));
+  }
+
+  async createRun({ profile, start, config }: NewRun): Promise<RunWriter> {
+    const [created] = await this.#query<{ id: number }>(
+      "INSERT INTO run (state, profile, start, config, started_at) VALUES ('stopped', ?, ?, ?, ?) RETURNING id",
+      profile,
+      start,
+      JSON.stringify(config),
+      new Date().toISOString(),
+    );
+    return this.claimRun(created?.id ?? 0);
+  }
+
+  async claimRun(run: number): Promise<RunWriter> {
+    const view = await this.view(run);
+    const unlock = this.#lock(run);
+    try {
+      const token = randomUUID();
+      await this.#query('UPDATE run SET writer = ? WHERE id = ?', token, run);
+      const commit = prepareCommit(this.#database, run, token);
+      return new SqlRunWriter(view, {
+        query: this.#query,
+        inKeys: 'IN (SELECT value FROM json_each(?))',
+        commit: async (batch) => this.#guard(() => commit(batch)),
+        release: async () => unlock(),
+      });
+    } catch (error) {
+      unlock();
+      throw error;
+    }
+  }
+
+  async removeRun(run: number): Promise<void> {
+    await this.#readRun(run);
+    const unlock = this.#lock(run);
+    const remove = this.#database.transaction(() => {
+      for (const table of RUN_TABLES) this.#database.prepare(`DELETE FROM ${table} WHERE run = ?`).run(run);
+      this.#database.prepare('DELETE FROM run WHERE id = ?').run(run);
+    });
+    try {
+      this.#guard(() => remove.immediate());
+    } finally {
+      unlock();
+    }
+  }
+
+  async sql(query: string, run?: number): Promise<SqlAnswer> {
+    return queryReadOnly(this.#path, query, run);
+  }
+
+  async close(): Promise<void> {
+    this.#database.close();
+  }
+
+  readonly #query: Query = async <Row>(sql: string, ...parameters: unknown[]) =>
+    this.#guard(() => {
+      const statement = this.#statements.get(sql) ?? this.#statements.set(sql, this.#database.prepare(sql));
+      if (statement.reader) return statement.all(parameters) as Row[];
+      statement.run(parameters);
+      return [];
+    });
+
+  #guard<Value>(work: () => Value): Value {
+    try {
+      return work();
+    } catch (error) {
+      throw explainFailure(error, this.name);
+    }
+  }
+
+  #lock(run: number): () => void {
+    const unlock = this.#guard(() => lockRun(this.#path, run));
+    if (!unlock) throw runInUse(run);
+    return unlock;
+  }
+
+  async #readRun(id: number): Promise<Run> {
+    const [row] = await this.#query<RunRow>(`${SELECT_RUN} WHERE id = ?`, id);
+    if (!row) throw noSuchRun(this.name, id);
+    return this.#toRun(row);
+  }
+
+  #toRun(row: RunRow): Run {
+    const died = (row.state === 'running' || row.state === 'paused') && !isRunLocked(this.#path, row.id);
+    return toRun(died ? { ...row, state: 'stopped' } : row);
+  }
+}

@@ -1,0 +1,202 @@
+import type { StoredCookie } from '../model/cookie.js';
+import type { Decision } from '../model/decision.js';
+import type { MalformedLink } from '../model/link.js';
+import { RESOURCE_STATES, type ResourceState } from '../model/resource.js';
+import type { Run } from '../model/run.js';
+import type { Site } from '../model/site.js';
+import type * as stored from '../model/stored.js';
+import * as rows from './rows.js';
+
+const PAGE_SIZE = 1000;
+/** A link set can hold thousands of links. */
+const LINK_SETS_PAGE_SIZE = 100;
+
+type Flags<Value> = { [Key in keyof Value]: Value[Key] extends boolean ? number : Value[Key] };
+type LinkSetRow = Flags<stored.LinkTag> & { targets: string; places: string | null };
+
+/** Reads one run through any SQL database that has our tables. */
+export class SqlRunView implements stored.RunView {
+  readonly id: number;
+  readonly run: () => Promise<Run>;
+  readonly #query: rows.Query;
+
+  constructor(query: rows.Query, id: number, readRun: () => Promise<Run>) {
+    this.#query = query;
+    this.id = id;
+    this.run = readRun;
+  }
+
+  async config(): Promise<Record<string, unknown>> {
+    const [row] = await this.#query<{ config: string }>('SELECT config FROM run WHERE id = ?', this.id);
+    return JSON.parse(row?.config ?? '{}');
+  }
+
+  async totals(): Promise<stored.Totals> {
+    const groups = await this.#query<{ state: ResourceState; rule: string | null; count: number; bytes: number }>(
+      `SELECT r.state, CASE WHEN r.kind <> 'sitemap' OR r.guess = 0 THEN d.rule END AS rule, count(*) AS count,
+         coalesce(sum(CASE WHEN r.checksum IS NOT NULL THEN r.size END), 0) AS bytes
+       FROM resource r ${rows.JOIN_REFUSAL} WHERE r.run = ? GROUP BY 1, 2`,
+      this.id,
+    );
+    const states = Object.fromEntries(RESOURCE_STATES.map((state) => [state, 0])) as Record<ResourceState, number>;
+    const refused = new Map<string, number>();
+    for (const { state, rule, count } of groups) {
+      states[state] += count;
+      if (rule !== null && state !== 'parse-ignored') refused.set(rule, (refused.get(rule) ?? 0) + count);
+    }
+    const [items] = await this.#query<{ count: number }>('SELECT count(*) AS count FROM item WHERE run = ?', this.id);
+    const { requested, errors, queued } = await this.run();
+    const bytes = groups.reduce((sum, group) => sum + group.bytes, 0);
+    return { requested, errors, queued, states, refused: Object.fromEntries(refused), bytes, items: items?.count ?? 0 };
+  }
+
+  async sites(): Promise<Site[]> {
+    return (await this.#query<rows.SiteRow>(`${rows.SELECT_SITE} WHERE run = ? ORDER BY id`, this.id)).map(rows.toSite);
+  }
+
+  async *resources(query: stored.ResourceQuery = {}): AsyncIterable<stored.StoredResource[]> {
+    const { ids, key, states, kind, requested, order = key === undefined ? 'id' : 'key' } = query;
+    const parameters = [key, key && `${key}!`, kind, ...(states ?? [])].filter((value) => value !== undefined);
+    const conditions = [
+      // Given ids, the sum keeps the planner from walking the whole run in order instead.
+      ids ? `r.id IN (${rows.idList(ids)}) AND r.run + 0 = ?` : 'r.run = ?',
+      key !== undefined && 'r.key >= ? AND r.key < ?',
+      kind && (kind === 'start' ? "r.kind = ? AND r.kind = 'start'" : 'r.kind = ?'),
+      states && `r.state IN (${states.map(() => '?').join(',') || 'NULL'})`,
+      requested && "(r.attempts > 0 OR r.state = 'fetch-error') AND r.state <> 'discovered'",
+    ].filter(Boolean);
+    const sql = `${rows.SELECT_RESOURCE} WHERE ${conditions.join(' AND ')}`;
+    for await (const batch of this.#pages<rows.ResourceRow>(sql, [this.id, ...parameters], 'r', order)) {
+      yield batch.map(rows.toStoredResource);
+    }
+  }
+
+  async resource(query: stored.ResourceQuery): Promise<stored.StoredResource | undefined> {
+    for await (const [first] of this.resources(query)) return first;
+    return undefined;
+  }
+
+  async decisions(id: number): Promise<stored.Decisions> {
+    const [row] = await this.#query<Record<'fetch' | 'robots' | 'parse', string | null>>(
+      `SELECT (SELECT trace FROM decision WHERE id = r.fetch_decision) AS "fetch",
+         (SELECT trace FROM decision WHERE id = r.robots_decision) AS robots,
+         (SELECT trace FROM decision WHERE id = r.parse_decision) AS parse
+       FROM resource r WHERE r.id = ? AND r.run = ?`,
+      id,
+      this.id,
+    );
+    const [fetch, robots, parse] = [row?.fetch, row?.robots, row?.parse].map((trace) =>
+      rows.fromJson<Decision>(trace ?? null),
+    );
+    if (!fetch || !robots) return { fetch: fetch ?? null, parse: parse ?? null };
+    const deciding = robots.verdict === 'accept' ? fetch : robots;
+    return { fetch: { ...deciding, steps: [...fetch.steps, ...robots.steps] }, parse: parse ?? null };
+  }
+
+  async *linkSets({ from, to }: stored.LinkQuery = {}): AsyncIterable<stored.Found<stored.LinkSet>[]> {
+    // Most sets that lack the id do not even hold its digits, and are never unpacked.
+    const likely = to === undefined ? '' : `AND f.targets LIKE '%${Number(to)}%'`;
+    const columns = 'f.source, f.kind, f.guess, f.nofollow, f.targets, f.places';
+    for await (const batch of this.#found<LinkSetRow>('link_set', columns, from, likely, [], LINK_SETS_PAGE_SIZE)) {
+      const sets = batch.map((row) => ({
+        ...row,
+        guess: row.guess > 0,
+        nofollow: row.nofollow > 0,
+        targets: JSON.parse(row.targets) as number[],
+        places: rows.fromJson<stored.Place[]>(row.places) ?? null,
+      }));
+      yield to === undefined ? sets : sets.filter(({ targets }) => targets.includes(to));
+    }
+  }
+
+  async *links(query: stored.LinkQuery = {}): AsyncIterable<stored.StoredLink[]> {
+    for await (const sets of this.linkSets(query)) {
+      const ids = query.to === undefined ? [...new Set(sets.flatMap(({ targets }) => targets))] : [query.to];
+      const found = await this.#query<{ id: number; url: string; method: string; body: string | null }>(
+        `SELECT id, coalesce(url, key) AS url, method, body FROM resource WHERE id IN (${rows.idList(ids)})`,
+      );
+      const byId = new Map(found.map((target) => [target.id, target]));
+      yield sets.flatMap(({ page, source, kind, guess, nofollow, targets, places }) =>
+        targets.flatMap((id, index) => {
+          const target = byId.get(id);
+          if (!target) return [];
+          const [fragment = null, line = null, column = null, text = null] = places?.[index] ?? [];
+          const { url, method, body } = target;
+          return { page, url, source, method, body, kind, guess, nofollow, fragment, line, column, text };
+        }),
+      );
+    }
+  }
+
+  emails(): AsyncIterable<stored.Found<{ address: string }>[]> {
+    return this.#found('email', 'f.address');
+  }
+
+  malformed(from?: number): AsyncIterable<stored.Found<MalformedLink>[]> {
+    return this.#found('bad_link', 'f.href, f.source, f.line, f."column", f.text', from);
+  }
+
+  async *items(from?: number): ReturnType<stored.RunView['items']> {
+    for await (const batch of this.#found<{ name: string; key: string | null; data: string }>(
+      'item',
+      'f.name, f.key, f.data',
+      from,
+    )) {
+      yield batch.map((row) => ({ ...row, data: JSON.parse(row.data) }));
+    }
+  }
+
+  async *notes(name: string, from?: number): ReturnType<stored.RunView['notes']> {
+    for await (const batch of this.#found<{ value: string }>('note', 'f.value', from, 'AND f.name = ?', [name])) {
+      yield batch.map((row) => ({ ...row, value: JSON.parse(row.value) }));
+    }
+  }
+
+  async cookies(): Promise<StoredCookie[]> {
+    const found = await this.#query<Flags<StoredCookie>>(
+      `SELECT session, domain, path, name, value, expires, host_only AS "hostOnly", secure, http_only AS "httpOnly"
+       FROM cookie WHERE run = ?`,
+      this.id,
+    );
+    return found.map((row) => ({
+      ...row,
+      hostOnly: row.hostOnly > 0,
+      secure: row.secure > 0,
+      httpOnly: row.httpOnly > 0,
+    }));
+  }
+
+  /** Rows of a table of things found on pages, each with its page. */
+  #found<Row>(
+    table: string,
+    columns: string,
+    from?: number,
+    condition = '',
+    parameters: string[] = [],
+    size = PAGE_SIZE,
+  ): AsyncIterable<stored.Found<Row>[]> {
+    const sql = `SELECT f.id, f.page AS "pageId", coalesce(p.url, p.key) AS page, ${columns}
+      FROM ${table} f JOIN resource p ON p.id = f.page
+      WHERE ${from === undefined ? 'f.run' : 'f.page'} = ? ${condition}`;
+    return this.#pages(sql, [from ?? this.id, ...parameters], 'f', 'id', size);
+  }
+
+  /** Pages through a query by a unique column, so that no cursor stays open between batches. */
+  async *#pages<Row>(
+    sql: string,
+    parameters: (string | number)[],
+    table: string,
+    column: 'id' | 'key',
+    size = PAGE_SIZE,
+  ): AsyncIterable<Row[]> {
+    const paged = `${sql} AND ${table}.${column} > ? ORDER BY ${table}.${column} LIMIT ${size}`;
+    for (let after: string | number = column === 'id' ? 0 : ''; ; ) {
+      const batch: (Row & Record<typeof column, string | number>)[] = await this.#query(paged, ...parameters, after);
+      const last = batch.at(-1);
+      if (!last) return;
+      after = last[column];
+      yield batch;
+      if (batch.length < size) return;
+    }
+  }
+}

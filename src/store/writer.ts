@@ -1,0 +1,98 @@
+import type { Item, Task } from '../model/resource.js';
+import type { RunState, Summary } from '../model/run.js';
+import type { RunView } from '../model/stored.js';
+import { idList, type KnownRow, type Query, SELECT_KNOWN, SELECT_TASK, type TaskRow, toKnown, toTask } from './rows.js';
+import type { Batch, Known, PendingQuery, RunWriter } from './store.js';
+
+const PAGE_SIZE = 1000;
+const ABANDONED = "(r.error_code = 'host-down' OR (r.state = 'fetch-forbidden' AND r.error_code IS NOT NULL))";
+
+/** What differs from one database to another. */
+export interface Backend {
+  query: Query;
+  /** Tests a column against one parameter that is a JSON array of strings. */
+  inKeys: string;
+  commit(batch: Batch): Promise<Set<Item>>;
+  release(): Promise<void>;
+}
+
+export class SqlRunWriter implements RunWriter {
+  readonly view: RunView;
+  readonly commit: Backend['commit'];
+  readonly release: Backend['release'];
+  readonly #query: Query;
+  readonly #inKeys: string;
+
+  constructor(view: RunView, { query, inKeys, commit, release }: Backend) {
+    this.view = view;
+    this.commit = commit;
+    this.release = release;
+    this.#query = query;
+    this.#inKeys = inKeys;
+  }
+
+  async isSeeded(): Promise<boolean> {
+    return (await this.#query('SELECT 1 FROM run WHERE id = ? AND seeded = 1', this.view.id)).length > 0;
+  }
+
+  async markSeeded(): Promise<void> {
+    await this.#query('UPDATE run SET seeded = 1 WHERE id = ?', this.view.id);
+  }
+
+  known(keys: string[]): Promise<Known[]> {
+    return this.#known(`r.run = ? AND r.key ${this.#inKeys}`, this.view.id, JSON.stringify(keys));
+  }
+
+  knownById(ids: number[]): Promise<Known[]> {
+    return this.#known(`r.id IN (${idList(ids)})`);
+  }
+
+  refused(site?: number): AsyncIterable<Known[]> {
+    const where = `r.${site === undefined ? 'run' : 'site'} = ? AND r.state IN ('fetch-ignored', 'fetch-forbidden')`;
+    return this.#pages(where, site ?? this.view.id);
+  }
+
+  abandoned(): AsyncIterable<Known[]> {
+    return this.#pages(`r.run = ? AND ${ABANDONED}`, this.view.id);
+  }
+
+  async pending({ site, limit, now, retriesOnly }: PendingQuery): Promise<Task[]> {
+    const sql = `${SELECT_TASK} WHERE r.site = ? AND r.state = 'discovered' AND r.not_before <= ?
+      ${retriesOnly ? 'AND r.attempts > 0' : ''} ORDER BY r.priority DESC, r.depth, r.id LIMIT ?`;
+    return (await this.#query<TaskRow>(sql, site, now, limit)).map(toTask);
+  }
+
+  async nextRetry(site: number, now: number): Promise<number | undefined> {
+    const [row] = await this.#query<{ due: number | null }>(
+      "SELECT min(not_before) AS due FROM resource WHERE site = ? AND state = 'discovered' AND attempts > 0 AND not_before > ?",
+      site,
+      now,
+    );
+    return row?.due ?? undefined;
+  }
+
+  async begin(config: object): Promise<void> {
+    const sql = "UPDATE run SET state = 'running', ended_at = NULL, config = ? WHERE id = ?";
+    await this.#query(sql, JSON.stringify(config), this.view.id);
+  }
+
+  async setState(state: RunState, summary?: Summary): Promise<void> {
+    const sql = 'UPDATE run SET state = ?, ended_at = ?, summary = coalesce(?, summary) WHERE id = ?';
+    const endedAt = summary ? new Date().toISOString() : null;
+    await this.#query(sql, state, endedAt, summary ? JSON.stringify(summary) : null, this.view.id);
+  }
+
+  async *#pages(where: string, parameter: number): AsyncIterable<Known[]> {
+    for (let after = 0; ; ) {
+      const batch = await this.#known(`${where} AND r.id > ? ORDER BY r.id LIMIT ${PAGE_SIZE}`, parameter, after);
+      const last = batch.at(-1);
+      if (!last) return;
+      after = last.id;
+      yield batch;
+    }
+  }
+
+  async #known(where: string, ...parameters: (string | number)[]): Promise<Known[]> {
+    return (await this.#query<KnownRow>(`${SELECT_KNOWN} WHERE ${where}`, ...parameters)).map(toKnown);
+  }
+}

@@ -1,7 +1,6 @@
 export type { Config } from './config/schema.js';
 export type { Collector, Document, LinkSource } from './discover/source.js';
-export { crawl } from './engine/crawl.js';
-export { type RunOptions, Spider, type SpiderOptions } from './engine/spider.js';
+export type { RunOptions, SpiderOptions } from './engine/spider.js';
 export type { Decision, Step, Verdict } from './model/decision.js';
 export { DraglineError, type Failure, UsageError } from './model/errors.js';
 export type { CrawlEvent, EventName, Events, Listener } from './model/events.js';
@@ -12,3 +11,4 @@ export type { Resource, ResourceState } from './model/resource.js';
 export type { Candidate, Rule, RuleFunction } from './model/rule.js';
 export type { Progress, Summary } from './model/run.js';
 export type { RunView } from './model/stored.js';
+export { crawl, Spider } from './spider.js';

@@ -114,5 +114,10 @@ export const CRAWL_FLAGS: FlagGroups = {
     flag('--robots <mode>', 'robots', 'obey, ignore or skip robots.txt', asChoice),
   ],
   Network: NETWORK_FLAGS,
-  Run: [DB_FLAG, PROFILE_FLAG],
+  Run: [
+    DB_FLAG,
+    PROFILE_FLAG,
+    flag('--render <when>', 'render', 'run pages in Chromium: never, auto or always', asChoice),
+    flag('--incremental', 'incremental', 'ask only for what has changed since the last run', asTrue),
+  ],
 };

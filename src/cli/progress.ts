@@ -1,7 +1,7 @@
-import type { Spider } from '../engine/spider.js';
 import type { Progress } from '../model/run.js';
 import { plural } from '../model/text.js';
 import { formatDuration } from '../model/units.js';
+import type { Spider } from '../spider.js';
 import { clearStatus, isLive, log, showStatus } from './terminal.js';
 
 const REDRAW_MS = 100;

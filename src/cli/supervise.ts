@@ -1,8 +1,8 @@
 // Sees a run through on the command line: signals, progress, output, summary and exit code.
 import type { Config } from '../config/schema.js';
-import { Spider } from '../engine/spider.js';
 import type { Summary } from '../model/run.js';
 import { describeSummary } from '../report/summary.js';
+import { Spider } from '../spider.js';
 import { openStore } from '../store/open.js';
 import { EXIT } from './exit.js';
 import type { Job } from './jobs/job.js';

@@ -2,10 +2,19 @@ import { UsageError } from '../model/errors.js';
 import { suggest } from '../model/nearest.js';
 import { mergeConfig } from './merge.js';
 import type { Config } from './schema.js';
+import { CHECK_PROFILE } from './sections/check.js';
+import { MIRROR_PROFILE } from './sections/mirror.js';
 
 const BUILT_IN: Record<string, Config> = {
   crawl: {},
   discover: { sources: ['all'], forms: { send: 'get' } },
+  check: CHECK_PROFILE,
+  mirror: MIRROR_PROFILE,
+  scrape: { scope: 'url', sources: [] },
+  // JSpider's names.
+  default: { profile: 'crawl' },
+  checkErrors: { profile: 'check' },
+  download: { profile: 'mirror' },
 };
 
 function profileNames({ profile = [] }: Config): string[] {

@@ -2,13 +2,19 @@
 import * as z from 'zod';
 import type { LinkSource } from '../discover/source.js';
 import type { FetchWrapper } from '../model/http.js';
-import type { Plugin } from '../model/plugin.js';
+import { checkShape } from './sections/check.js';
 import { formsSchema } from './sections/discovery.js';
 import { limitsSchema, siteLimitsSchema, trapsSchema } from './sections/limits.js';
 import { mannersShape } from './sections/manners.js';
+import { mirrorShape } from './sections/mirror.js';
 import { networkShape, runNetworkShape } from './sections/network.js';
+import { pluginsShape } from './sections/plugins.js';
+import { recrawlShape } from './sections/recrawl.js';
+import { renderShape } from './sections/render.js';
 import { rulesSchema } from './sections/rules.js';
 import { scopeShape } from './sections/scope.js';
+import { scrapeShape } from './sections/scrape.js';
+import { serviceShape } from './sections/service.js';
 import { runSessionShape, sessionShape } from './sections/session.js';
 import { callback, objectWith, oneOrMany } from './values.js';
 
@@ -54,13 +60,16 @@ export const profileSchema = z.strictObject({
     })
     .prefault({}),
   wrappers: z.array(callback<FetchWrapper>()).default([]).describe('Fetch wrappers, outermost first.'),
-  plugins: z
-    .array(z.custom<Plugin>((value) => typeof Object(value).name === 'string', 'expected an object with a name'))
-    .default([])
-    .describe('Plugins, in the order in which they are called.'),
+  ...checkShape,
+  ...mirrorShape,
+  ...recrawlShape,
+  ...scrapeShape,
+  ...renderShape,
+  ...pluginsShape,
 });
 
 export const configSchema = profileSchema.extend({
+  ...serviceShape,
   $schema: z.string().optional().describe('Where an editor finds the JSON Schema.'),
   profiles: z.record(z.string(), profileSchema).default({}).describe('Your own profiles: named sets of settings.'),
 });

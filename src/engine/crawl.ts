@@ -1,13 +1,9 @@
 import type { Resource } from '../model/resource.js';
 import type { Summary } from '../model/run.js';
-import { Spider, type SpiderOptions, type Start } from './spider.js';
+import type { BareSpider, Start } from './spider.js';
 
-/**
- * Crawls, and gives each requested resource once its result is stored. A slow loop slows the crawl, and leaving the
- * loop stops it. A start URL that was never requested, such as one that robots.txt forbids, is given too.
- */
-export async function* crawl(start?: Start, options: SpiderOptions = {}): AsyncGenerator<Resource, Summary, undefined> {
-  const spider = new Spider(options);
+/** A run as a loop over its resources. */
+export async function* crawlWith(spider: BareSpider, start?: Start): AsyncGenerator<Resource, Summary, undefined> {
   const leaving = new AbortController();
   let offered: { resource: Resource; taken(): void } | undefined;
   let wake = (): void => undefined;

@@ -38,6 +38,8 @@ export interface EngineParts {
 /** The loop: the frontier hands tasks to the crew, whose outcomes the recorder commits, which feeds the frontier. */
 export class Engine {
   readonly frontier: Frontier;
+  /** For requests that are no resource. They keep to their host's pace too. */
+  readonly fetch: Fetch;
   readonly #parts: EngineParts;
   readonly #client: Client;
   readonly #sites: Map<string, Site>;
@@ -45,6 +47,7 @@ export class Engine {
   readonly #recorder: Recorder;
   readonly #cutOff: AbortController;
   #grace: NodeJS.Timeout | undefined;
+  #closing: Promise<void> | undefined;
 
   static async open(parts: EngineParts): Promise<Engine> {
     const { plan, writer, outbox, env } = parts;
@@ -91,6 +94,7 @@ export class Engine {
     this.#recorder = recorder;
 
     const fetch: Fetch = wrapFetch(wrappers, client.fetch);
+    this.fetch = (request) => this.frontier.turn(request.url, cutOff.signal).then(() => fetch(request));
     const discoverer = createDiscoverer({ sources, forms, positions, maxLinks: limits.linksPerPage });
     const crew = createCrew({
       plan,
@@ -111,6 +115,10 @@ export class Engine {
       isCongested: () => recorder.isCongested || outbox.backlog > MAX_BACKLOG,
     });
     this.frontier = new Frontier({ plan, writer, budget: this.#budget, throttles, crew });
+  }
+
+  get signal(): AbortSignal {
+    return this.#cutOff.signal;
   }
 
   get progress(): Progress & { sites: number } {
@@ -150,8 +158,15 @@ export class Engine {
   async run(): Promise<void> {
     for (const site of this.#sites.values()) if (site.queued > 0) this.frontier.notify(site);
     try {
-      await this.frontier.run();
+      do {
+        await this.frontier.run();
+        // Listeners and plugins may still add work.
+        await this.#parts.outbox.drain();
+        if (!this.frontier.isStopped) await this.#parts.plugins.idle();
+        await this.#recorder.flush();
+      } while (this.frontier.hasWork);
     } finally {
+      this.frontier.close();
       await this.#recorder.flush();
     }
   }
@@ -163,8 +178,6 @@ export class Engine {
     this.#grace = setTimeout(() => this.close().catch(() => undefined), graceMs);
     this.frontier.stop();
   }
-
-  #closing: Promise<void> | undefined;
 
   close(): Promise<void> {
     clearTimeout(this.#grace);

@@ -4,7 +4,13 @@ import { DraglineError, UsageError } from '../model/errors.js';
  * Most failures are one URL's, and become its row. These are the run's: recording them would spend every pending
  * URL on a fault that the user can mend before resuming.
  */
+export function isFatal(error: unknown): boolean {
+  return (
+    error instanceof UsageError ||
+    (error instanceof DraglineError && /^(login-failed|disk-full|database-.*)$/.test(error.code))
+  );
+}
+
 export function throwIfFatal(error: unknown): void {
-  if (error instanceof UsageError) throw error;
-  if (error instanceof DraglineError && /^(login-failed|disk-full|database-.*)$/.test(error.code)) throw error;
+  if (isFatal(error)) throw error;
 }

@@ -5,18 +5,21 @@ import type { Plugin, PluginContext, Visit } from '../model/plugin.js';
 import type { Task } from '../model/resource.js';
 import type { Summary } from '../model/run.js';
 import { Listeners } from './events.js';
-import { throwIfFatal } from './fatal.js';
+import { isFatal, throwIfFatal } from './fatal.js';
 
 /** Calls a run's plugins, and keeps their faults from ending it. */
 export class PluginHost {
   readonly listeners = new Listeners();
-  readonly #plugins: Plugin[];
+  #plugins: Plugin[] = [];
   readonly #context: PluginContext;
   readonly #failed = new Set<Plugin>();
 
-  constructor(plugins: Plugin[], context: PluginContext) {
-    this.#plugins = plugins;
+  constructor(context: PluginContext) {
     this.#context = context;
+  }
+
+  load(plugins: Plugin[]): void {
+    this.#plugins = plugins;
   }
 
   async start(): Promise<void> {
@@ -60,14 +63,25 @@ export class PluginHost {
     }
   }
 
-  async finish(summary: Summary): Promise<void> {
+  idle(): Promise<void> {
+    return this.#callEach((plugin) => plugin.idle?.(this.#context));
+  }
+
+  finish(summary: Summary): Promise<void> {
+    return this.#callEach((plugin) => plugin.finish?.(this.#context, summary));
+  }
+
+  /** Every plugin has its turn, to close what it holds, even after one whose fault ends the run. */
+  async #callEach(call: (plugin: Plugin) => unknown): Promise<void> {
+    const errors: unknown[] = [];
     for (const plugin of this.#plugins) {
       try {
-        await plugin.finish?.(this.#context, summary);
+        await call(plugin);
       } catch (error) {
-        throwIfFatal(error);
-        this.#context.warn(`The plugin ${plugin.name} failed to finish: ${messageOf(error)}`);
+        errors.push(error);
+        if (!isFatal(error)) this.#context.warn(`The plugin ${plugin.name} failed: ${messageOf(error)}`);
       }
     }
+    errors.forEach(throwIfFatal);
   }
 }

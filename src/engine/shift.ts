@@ -3,12 +3,12 @@ import type { Environment } from '../config/secrets.js';
 import { storableConfig } from '../config/stored.js';
 import type { Throttles } from '../frontier/throttle.js';
 import { toFailure } from '../model/errors.js';
-import type { PluginContext } from '../model/plugin.js';
 import type { Progress, Summary } from '../model/run.js';
 import type { Rulebook } from '../rules/rulebook.js';
 import type { RunWriter, Store } from '../store/store.js';
 import { Engine } from './engine.js';
 import { type Listeners, Outbox } from './events.js';
+import { type PluginLoader, pluginsOf } from './features/index.js';
 import { PluginHost } from './plugins.js';
 import { seedsOf } from './seeds.js';
 import { type Ending, summarize } from './summary.js';
@@ -24,6 +24,7 @@ export interface ShiftParts {
   store: Store;
   writer: RunWriter;
   listeners: Listeners;
+  loadPlugins: PluginLoader;
   throttles: Throttles;
   env: Environment;
   /** Set for a run that has been started before. `changed` says that its settings are no longer the same. */
@@ -44,14 +45,19 @@ export class Shift {
   hasBegun = false;
 
   constructor(parts: ShiftParts) {
-    const { plan, writer, listeners, resumed } = parts;
-    const context: PluginContext = {
+    const { writer, listeners, resumed } = parts;
+    const engine = (): Engine => this.#engine as Engine; // No hook is called before there is one.
+    this.#parts = parts;
+    this.#plugins = new PluginHost({
       view: writer.view,
       resumed: Boolean(resumed),
-      warn: (text) => this.#outbox.warn(text),
-    };
-    this.#parts = parts;
-    this.#plugins = new PluginHost(plan.settings.plugins, context);
+      get signal() {
+        return engine().signal;
+      },
+      warn: (message) => this.#outbox.warn(message),
+      fetch: (request) => engine().fetch(request),
+      add: (links) => engine().seed(links),
+    });
     this.#outbox = new Outbox([listeners, this.#plugins.listeners], () => this.#engine?.frontier.wake());
   }
 
@@ -78,6 +84,7 @@ export class Shift {
   async run(): Promise<Summary> {
     const { plan, rules, writer, throttles, env, resumed } = this.#parts;
     const outbox = this.#outbox;
+    this.#plugins.load(await pluginsOf(this.#parts, this.#parts.loadPlugins));
     const engine = await Engine.open({ plan, rules, writer, plugins: this.#plugins, outbox, throttles, env });
     this.#engine = engine;
     try {

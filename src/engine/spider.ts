@@ -9,6 +9,7 @@ import type { Progress, Summary } from '../model/run.js';
 import { openStore } from '../store/open.js';
 import type { Store } from '../store/store.js';
 import { Listeners } from './events.js';
+import type { PluginLoader } from './features/index.js';
 import { type Launch, launchNewRun, launchResume, planNewRun } from './launch.js';
 import { Shift, STOP_GRACE_MS } from './shift.js';
 
@@ -28,16 +29,17 @@ interface Wishes {
   paused?: boolean;
 }
 
-/** A crawler. It prints nothing, and leaves nothing open when a run ends. */
-export class Spider {
+/** All of `Spider` but the knowledge of the built-in plugins. */
+export class BareSpider {
+  readonly #loadPlugins: PluginLoader;
   readonly #config: Config;
   readonly #signal: AbortSignal | undefined;
   readonly #plugins: Plugin[] = [];
   readonly #listeners = new Listeners();
   #current: Wishes | undefined;
 
-  /** Throws a `UsageError` for an unknown setting or a bad value. */
-  constructor({ signal, ...config }: SpiderOptions = {}) {
+  constructor({ signal, ...config }: SpiderOptions, loadPlugins: PluginLoader) {
+    this.#loadPlugins = loadPlugins;
     validateConfig(config);
     this.#config = config;
     this.#signal = signal;
@@ -155,6 +157,7 @@ export class Spider {
       ...launch,
       store,
       listeners: this.#listeners,
+      loadPlugins: this.#loadPlugins,
       throttles: new Throttles(),
       env: process.env,
     });

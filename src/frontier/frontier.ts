@@ -75,9 +75,22 @@ export class Frontier {
       this.#finish = resolve;
       this.wake();
     });
+    this.#finish = undefined;
+    if (this.#failure) throw this.#failure.error;
+  }
+
+  get isStopped(): boolean {
+    return this.#stopped;
+  }
+
+  get hasWork(): boolean {
+    return !this.#stopped && this.#lanes.size > 0;
+  }
+
+  /** Clears every timer. */
+  close(): void {
     this.#stopped = true;
     for (const lane of this.#lanes.values()) this.#close(lane);
-    if (this.#failure) throw this.#failure.error;
   }
 
   stop(): void {
@@ -130,7 +143,7 @@ export class Frontier {
       this.#ready.delete(lane);
       if (!lane.busy && this.#advance(lane)) this.#ready.add(lane);
     }
-    if (this.active + this.#filling === 0 && (this.#stopped || this.#lanes.size === 0)) this.#finish();
+    if (this.active + this.#filling === 0 && (this.#stopped || this.#lanes.size === 0)) this.#finish?.();
   };
 
   /** Takes one step on a lane, and says whether it could take another. If not, something is set to wake it. */

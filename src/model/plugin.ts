@@ -28,7 +28,13 @@ export interface PluginContext {
   /** The run so far. */
   readonly view: RunView;
   readonly resumed: boolean;
+  /** Aborted when the run cuts off its requests. */
+  readonly signal: AbortSignal;
   warn(message: string): void;
+  /** Sends a request that is no resource, with the run's settings and at its host's pace. No rule is asked. */
+  fetch: Fetch;
+  /** Adds starting points to the run, and resolves once they are stored. */
+  add(links: Link[]): Promise<void>;
 }
 
 /** Extends a run. Every hook is optional, and the run waits for a promise that one returns. */
@@ -44,6 +50,8 @@ export interface Plugin {
   needsBody?(visit: Visit): boolean;
   /** May add to a visit before it is stored. If it throws, what it added is dropped and the resource gets an error. */
   visit?(visit: Visit): unknown;
+  /** When no work is left. If it adds some, the run goes on, and it is called again. */
+  idle?(context: PluginContext): unknown;
   /** When the run ends, also if it was stopped or failed. A resumed run starts and finishes again. */
   finish?(context: PluginContext, summary: Summary): unknown;
 }

@@ -1,7 +1,7 @@
 import type { Failure } from './errors.js';
 import type { ResourceState } from './resource.js';
 
-export type RunState = 'running' | 'paused' | 'done' | 'stopped' | 'failed';
+export type RunState = 'queued' | 'running' | 'paused' | 'done' | 'stopped' | 'failed';
 
 export type LimitName = 'depth' | 'pages' | 'duration' | 'pagesPerHost';
 

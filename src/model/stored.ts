@@ -23,6 +23,8 @@ export interface StoredResource extends Resource, Fingerprint {
   body: string | null;
   bodyType: string | null;
   attempts: number;
+  /** Resources of one run for which this is equal have the same `decisions`. */
+  decisionKey: string;
 }
 
 /** Where one link is written: its fragment, line, column and text. */
@@ -55,7 +57,7 @@ export interface StoredLink extends LinkTag {
 }
 
 /** Something found on a page. */
-export type Found<What> = What & { pageId: number; page: string };
+export type Found<What> = What & { id: number; pageId: number; page: string };
 
 export interface ResourceQuery {
   ids?: number[] | undefined;
@@ -65,6 +67,14 @@ export interface ResourceQuery {
   kind?: LinkKind | undefined;
   /** Only those that were requested, or given up, and have their result. */
   requested?: boolean | undefined;
+  /** The lowest and the highest status. */
+  status?: [number, number] | undefined;
+  /** Text that the key starts with. */
+  prefix?: string | undefined;
+  /** Text that the URL holds, in any letter case. */
+  search?: string | undefined;
+  /** Starts after this id, or this key. */
+  after?: number | string | undefined;
   /** In the order of discovery, unless this says `key`. */
   order?: 'id' | 'key' | undefined;
 }
@@ -100,7 +110,8 @@ export interface RunView {
   linkSets(query?: LinkQuery): AsyncIterable<Found<LinkSet>[]>;
   emails(): AsyncIterable<Found<{ address: string }>[]>;
   malformed(from?: number): AsyncIterable<Found<MalformedLink>[]>;
-  items(from?: number): AsyncIterable<Found<{ name: string; key: string | null; data: unknown }>[]>;
+  /** With `after`, those of a higher id. */
+  items(from?: number, after?: number): AsyncIterable<Found<{ name: string; key: string | null; data: unknown }>[]>;
   /** What plugins have noted of resources under one name. */
   notes(name: string, from?: number): AsyncIterable<Found<{ value: unknown }>[]>;
   cookies(): Promise<StoredCookie[]>;

@@ -96,7 +96,23 @@ export interface SqlAnswer {
   rows: AsyncIterable<unknown[][]>;
 }
 
+/** A JSON value that belongs to no run, such as a schedule. */
+export interface StoredRecord {
+  id: string;
+  /** From 1, and one higher with each write. */
+  version: number;
+  value: unknown;
+}
+
+export interface Records {
+  list(kind: string): Promise<StoredRecord[]>;
+  /** Writes only if the record is at `version`, where 0 means that it is not there, and says whether it did. */
+  put(kind: string, id: string, value: unknown, version: number): Promise<boolean>;
+  remove(kind: string, id: string): Promise<void>;
+}
+
 export interface Store {
+  readonly records: Records;
   /** How messages name it. */
   readonly name: string;
   /** Oldest first. */

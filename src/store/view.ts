@@ -14,6 +14,35 @@ const LINK_SETS_PAGE_SIZE = 100;
 type Flags<Value> = { [Key in keyof Value]: Value[Key] extends boolean ? number : Value[Key] };
 type LinkSetRow = Flags<stored.LinkTag> & { targets: string; places: string | null };
 
+type Condition = [sql: string, ...parameters: (string | number)[]];
+
+interface Paging {
+  table: string;
+  column: 'id' | 'key';
+  after?: string | number | undefined;
+  size?: number | undefined;
+}
+
+function conditionsOf(run: number, query: stored.ResourceQuery): Condition[] {
+  const { ids, key, prefix, search, states, status, kind, requested } = query;
+  const conditions: (Condition | false | undefined)[] = [
+    // Given ids, the sum keeps the planner from walking the whole run in order instead.
+    [ids ? `r.id IN (${rows.idList(ids)}) AND r.run + 0 = ?` : 'r.run = ?', run],
+    key !== undefined && ['r.key >= ? AND r.key < ?', key, `${key}!`],
+    prefix !== undefined && ['r.key >= ? AND r.key < ?', prefix, `${prefix}\x7f`],
+    search !== undefined && [
+      "lower(coalesce(r.url, r.key)) LIKE ? ESCAPE '!'",
+      `%${search.toLowerCase().replace(/[!%_]/g, '!$&')}%`,
+    ],
+    // Written out, so that the planner sees that the index of start URLs serves.
+    kind && (kind === 'start' ? ["r.kind = 'start'"] : ['r.kind = ?', kind]),
+    states && [`r.state IN (${states.map(() => '?').join(',') || 'NULL'})`, ...states],
+    status && ['r.status BETWEEN ? AND ?', ...status],
+    requested && ["(r.attempts > 0 OR r.state = 'fetch-error') AND r.state <> 'discovered'"],
+  ];
+  return conditions.filter((condition) => Array.isArray(condition));
+}
+
 /** Reads one run through any SQL database that has our tables. */
 export class SqlRunView implements stored.RunView {
   readonly id: number;
@@ -55,18 +84,11 @@ export class SqlRunView implements stored.RunView {
   }
 
   async *resources(query: stored.ResourceQuery = {}): AsyncIterable<stored.StoredResource[]> {
-    const { ids, key, states, kind, requested, order = key === undefined ? 'id' : 'key' } = query;
-    const parameters = [key, key && `${key}!`, kind, ...(states ?? [])].filter((value) => value !== undefined);
-    const conditions = [
-      // Given ids, the sum keeps the planner from walking the whole run in order instead.
-      ids ? `r.id IN (${rows.idList(ids)}) AND r.run + 0 = ?` : 'r.run = ?',
-      key !== undefined && 'r.key >= ? AND r.key < ?',
-      kind && (kind === 'start' ? "r.kind = ? AND r.kind = 'start'" : 'r.kind = ?'),
-      states && `r.state IN (${states.map(() => '?').join(',') || 'NULL'})`,
-      requested && "(r.attempts > 0 OR r.state = 'fetch-error') AND r.state <> 'discovered'",
-    ].filter(Boolean);
-    const sql = `${rows.SELECT_RESOURCE} WHERE ${conditions.join(' AND ')}`;
-    for await (const batch of this.#pages<rows.ResourceRow>(sql, [this.id, ...parameters], 'r', order)) {
+    const { order = query.key === undefined && query.prefix === undefined ? 'id' : 'key', after } = query;
+    const conditions = conditionsOf(this.id, query);
+    const sql = `${rows.SELECT_RESOURCE} WHERE ${conditions.map(([condition]) => condition).join(' AND ')}`;
+    const parameters = conditions.flatMap(([, ...values]) => values);
+    for await (const batch of this.#pages<rows.ResourceRow>(sql, parameters, { table: 'r', column: order, after })) {
       yield batch.map(rows.toStoredResource);
     }
   }
@@ -136,11 +158,12 @@ export class SqlRunView implements stored.RunView {
     return this.#found('bad_link', 'f.href, f.source, f.line, f."column", f.text', from);
   }
 
-  async *items(from?: number): ReturnType<stored.RunView['items']> {
+  async *items(from?: number, after = 0): ReturnType<stored.RunView['items']> {
     for await (const batch of this.#found<{ name: string; key: string | null; data: string }>(
       'item',
       'f.name, f.key, f.data',
       from,
+      `AND f.id > ${Number(after)}`,
     )) {
       yield batch.map((row) => ({ ...row, data: JSON.parse(row.data) }));
     }
@@ -178,19 +201,17 @@ export class SqlRunView implements stored.RunView {
     const sql = `SELECT f.id, f.page AS "pageId", coalesce(p.url, p.key) AS page, ${columns}
       FROM ${table} f JOIN resource p ON p.id = f.page
       WHERE ${from === undefined ? 'f.run' : 'f.page'} = ? ${condition}`;
-    return this.#pages(sql, [from ?? this.id, ...parameters], 'f', 'id', size);
+    return this.#pages(sql, [from ?? this.id, ...parameters], { table: 'f', column: 'id', size });
   }
 
   /** Pages through a query by a unique column, so that no cursor stays open between batches. */
   async *#pages<Row>(
     sql: string,
     parameters: (string | number)[],
-    table: string,
-    column: 'id' | 'key',
-    size = PAGE_SIZE,
+    { table, column, after: start, size = PAGE_SIZE }: Paging,
   ): AsyncIterable<Row[]> {
     const paged = `${sql} AND ${table}.${column} > ? ORDER BY ${table}.${column} LIMIT ${size}`;
-    for (let after: string | number = column === 'id' ? 0 : ''; ; ) {
+    for (let after: string | number = start ?? (column === 'id' ? 0 : ''); ; ) {
       const batch: (Row & Record<typeof column, string | number>)[] = await this.#query(paged, ...parameters, after);
       const last = batch.at(-1);
       if (!last) return;

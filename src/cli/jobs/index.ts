@@ -3,6 +3,9 @@ import type { Job } from './job.js';
 /** By the name of the command, which is also that of its profile. */
 const JOBS: Record<string, () => Promise<{ createJob(): Job }>> = {
   crawl: () => import('./crawl.js'),
+  check: () => import('./check.js'),
+  mirror: () => import('./mirror.js'),
+  scrape: () => import('./scrape.js'),
 };
 
 export const isJob = (profile: string): boolean => Object.hasOwn(JOBS, profile);

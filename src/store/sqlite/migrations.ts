@@ -70,6 +70,8 @@ CREATE TABLE cookie (
   PRIMARY KEY (run, session, domain, path, name)
 );
 
+CREATE TABLE record (kind TEXT NOT NULL, id TEXT NOT NULL, version INTEGER NOT NULL, value TEXT NOT NULL, PRIMARY KEY (kind, id));
+
 CREATE VIEW runs AS
 SELECT r.id, r.state, r.profile, r.start, r.started_at, r.ended_at,
   (SELECT coalesce(sum(requested), 0) FROM site WHERE run = r.id) AS requested,

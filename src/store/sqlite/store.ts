@@ -5,8 +5,9 @@ import { Cache } from '../../model/cache.js';
 import type { Run } from '../../model/run.js';
 import type { RunView } from '../../model/stored.js';
 import { noSuchRun, runInUse } from '../failures.js';
+import { sqlRecords } from '../records.js';
 import { type Query, type RunRow, SELECT_RUN, toRun } from '../rows.js';
-import type { NewRun, RunWriter, SqlAnswer, Store } from '../store.js';
+import type { NewRun, Records, RunWriter, SqlAnswer, Store } from '../store.js';
 import { RUN_TABLES } from '../tables.js';
 import { SqlRunView } from '../view.js';
 import { SqlRunWriter } from '../writer.js';
@@ -22,6 +23,7 @@ export async function openSqlite(path: string | undefined, create: boolean): Pro
 
 class SqliteStore implements Store {
   readonly name: string;
+  readonly records: Records;
   readonly #database: Database;
   /** With links resolved, so that every process finds the same lock files. */
   readonly #path: string;
@@ -29,6 +31,7 @@ class SqliteStore implements Store {
 
   constructor(database: Database, path: string) {
     this.name = path || 'The temporary database';
+    this.records = sqlRecords(this.#query);
     this.#database = database;
     this.#path = path && realpathSync(path);
   }

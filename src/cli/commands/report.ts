@@ -1,0 +1,5 @@
+import { UsageError } from '../../model/errors.js';
+
+export function define(): void {
+  throw new UsageError('not-built', 'The command report is not built yet.');
+}

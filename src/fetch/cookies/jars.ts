@@ -1,7 +1,8 @@
 // A run's cookies: a jar for each session, filled from the database and the cookie file.
-import type { Cipher } from '../../config/cipher.js';
+
 import type { RunSessionSettings } from '../../config/sections/session.js';
 import type { Vault } from '../../config/vault.js';
+import type { Cipher } from '../../model/cipher.js';
 import type { StoredCookie } from '../../model/cookie.js';
 import { UsageError } from '../../model/errors.js';
 import type { FetchWrapper } from '../../model/http.js';
@@ -26,7 +27,7 @@ export interface JarsOptions {
 
 async function decryptAll(stored: StoredCookie[], cipher: Cipher | undefined): Promise<StoredCookie[]> {
   if (stored.length === 0) return stored;
-  const { isEncrypted } = await import('../../config/cipher.js');
+  const { isEncrypted } = await import('../../model/cipher.js');
   return stored.map((cookie) => {
     if (cookie.value === null || !isEncrypted(cookie.value)) return cookie;
     if (cipher) return { ...cookie, value: cipher.decrypt(cookie.value) };
@@ -46,7 +47,7 @@ function cookieHeader(given: string | undefined, pairs: string[]): string {
 
 export async function openJars({ settings, site, stored, vault }: JarsOptions): Promise<Jars> {
   const { encryption, cookieFile } = settings;
-  const cipher = encryption && (await import('../../config/cipher.js')).createCipher(vault.reveal(encryption.key));
+  const cipher = encryption && (await import('../../model/cipher.js')).createCipher(vault.reveal(encryption.key));
   const resumed = await decryptAll(stored, cipher);
   const files = cookieFile.load || cookieFile.save ? await import('./file.js') : undefined;
   // A browser's export holds every site's cookies, so these are read anew on resume and stay out of the database.

@@ -1,0 +1,18 @@
+// Also bundled for the browser, so it imports nothing of Node's.
+import { isVainProbe, type Resource } from '../../model/resource.js';
+
+export type Outcome = 'ok' | 'redirect' | 'failed' | 'skipped' | 'waiting';
+
+/** What became of a URL, in a site owner's terms. A wrong guess is no failure: no page promised that URL. */
+export function outcomeOf(resource: Resource): Outcome {
+  const { state, guess, redirect } = resource;
+  if (state === 'discovered') return 'waiting';
+  if (state === 'fetch-ignored' || state === 'fetch-forbidden') return 'skipped';
+  if (state === 'fetch-error') return guess ? 'skipped' : 'failed';
+  return redirect === null ? 'ok' : 'redirect';
+}
+
+/** The look for a /sitemap.xml that is not there is no URL of the site. */
+export function isShown(resource: Resource): boolean {
+  return !isVainProbe(resource, resource);
+}

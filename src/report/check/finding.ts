@@ -1,0 +1,63 @@
+import type { Failure } from '../../model/errors.js';
+
+export type ProblemKind = 'broken' | 'missing-fragment' | 'malformed' | 'unverified';
+export type WarningKind = 'permanent-redirect' | 'insecure-asset' | 'soft-404' | 'orphan';
+
+/** Where a link is written. A run that kept no positions knows the page alone. */
+export interface Referrer {
+  url: string;
+  line: number | null;
+  column: number | null;
+  text: string | null;
+}
+
+export interface Finding<Kind = ProblemKind | WarningKind> {
+  /** As the pages link to it: with its fragment where that is what is missing, and as written where it is no URL. */
+  url: string;
+  kind: Kind;
+  /** Of the last answer, after any redirects. */
+  status: number | null;
+  error: Failure;
+  /** Where its redirects end. */
+  redirect: string | null;
+  referrers: Referrer[];
+}
+
+export type Problem = Finding<ProblemKind>;
+export type Warning = Finding<WarningKind>;
+
+export const isFailing = ({ kind }: Finding): boolean =>
+  kind === 'broken' || kind === 'missing-fragment' || kind === 'malformed';
+
+export const isProblem = (finding: Finding): finding is Problem => isFailing(finding) || finding.kind === 'unverified';
+
+export const compareText = (a: string, b: string): number => Number(a > b) - Number(a < b);
+
+export const comparePlaces = (a: Referrer, b: Referrer): number =>
+  compareText(a.url, b.url) || (a.line ?? 0) - (b.line ?? 0) || (a.column ?? 0) - (b.column ?? 0);
+
+/** Gathers each finding's referrers, and gives them back in an order that the crawl's timing has no part in. */
+export class Findings {
+  readonly #byName = new Map<string, Finding>();
+
+  add(finding: Omit<Finding, 'referrers'>, referrer?: Referrer): void {
+    const name = `${finding.kind} ${finding.url}`;
+    let known = this.#byName.get(name);
+    if (!known) {
+      const { url, kind, status, error, redirect } = finding;
+      known = { url, kind, status, error, redirect, referrers: [] };
+      this.#byName.set(name, known);
+    }
+    if (referrer) known.referrers.push(referrer);
+  }
+
+  sorted(): Finding[] {
+    const findings = [...this.#byName.values()];
+    for (const finding of findings) {
+      finding.referrers = finding.referrers
+        .sort(comparePlaces)
+        .filter((referrer, index, all) => index === 0 || comparePlaces(referrer, all[index - 1] as Referrer) !== 0);
+    }
+    return findings.sort((a, b) => compareText(a.url, b.url) || compareText(a.kind, b.kind));
+  }
+}

@@ -1,0 +1,127 @@
+// One pass over a run's links. Memory holds the findings, and caches of fixed size.
+import { compilePattern } from '../../model/pattern.js';
+import { type Found, gather, type LinkSet, type RunView } from '../../model/stored.js';
+import { type Finding, Findings, isProblem, type Problem, type Referrer } from './finding.js';
+import { Anchors, matchesAnchor, needsAnchor } from './fragments.js';
+import { type Target, Targets } from './targets.js';
+import { Warnings } from './warnings.js';
+
+export type { Problem, Referrer, Warning } from './finding.js';
+
+const BATCH_SIZE = 1000;
+
+/** The `check` settings that bear on the result, as the run stored them. */
+interface StoredSettings {
+  accept?: number | string | (number | string)[];
+  ignore?: string | string[];
+  fragments?: boolean;
+}
+
+export interface Inspection {
+  /** Problems and warnings, by URL. */
+  findings: Finding[];
+  /** Links whose target was judged, and those whose target was never requested. */
+  checked: number;
+  unchecked: number;
+}
+
+/** `403`, `4xx` or `500-504`. */
+function compileStatus(written: number | string): (status: number) => boolean {
+  const [low = '', high = low] = String(written).toLowerCase().split('-');
+  return (status) => status >= Number(low.replaceAll('x', '0')) && status <= Number(high.replaceAll('x', '9'));
+}
+
+function referrerOf({ page, source, places }: Found<LinkSet>, index: number): Referrer {
+  const [, line = null, column = null, text = null] = places?.[index] ?? [];
+  // The sitemaps that robots.txt names are stored as links of the page by which the crawl came in.
+  return { url: source === 'robots.txt' ? new URL('/robots.txt', page).href : page, line, column, text };
+}
+
+function missingFragment({ url, status, redirect }: Target, written: string | null, sought: string) {
+  const error = { code: 'missing-fragment', message: `The page has no element with the id or name "${sought}".` };
+  return { url: written ? `${url}#${written}` : url, kind: 'missing-fragment' as const, status, error, redirect };
+}
+
+async function addMalformed(view: RunView, findings: Findings): Promise<void> {
+  const error = { code: 'malformed-link', message: 'It is not a URL.' };
+  for await (const batch of view.malformed()) {
+    for (const { href, source, page, line = null, column = null, text = null } of batch) {
+      // A redirect to such a thing is a broken link of the pages that lead to it.
+      if (source === 'redirect') continue;
+      const referrer = { url: page, line, column, text };
+      findings.add({ url: href, kind: 'malformed', status: null, error, redirect: null }, referrer);
+    }
+  }
+}
+
+function addFault(findings: Findings, { url, verdict, status, redirect }: Target, referrer?: Referrer): void {
+  if ('error' in verdict) findings.add({ url, ...verdict, status, redirect }, referrer);
+}
+
+async function startHosts(view: RunView): Promise<Set<string>> {
+  const hosts = new Set<string>();
+  for await (const batch of view.resources({ kind: 'start' }))
+    for (const { url } of batch) hosts.add(new URL(url).host);
+  return hosts;
+}
+
+/** Judges every link of a run, which need not have been a check. */
+export async function inspectLinks(view: RunView): Promise<Inspection> {
+  const { accept = [], ignore = [], fragments = true } = ((await view.config()).check ?? {}) as StoredSettings;
+  const accepted = [accept].flat().map(compileStatus);
+  const hosts = await startHosts(view);
+  const targets = new Targets(view, {
+    accepts: (status) => accepted.some((matches) => matches(status)),
+    isOwn: (url) => hosts.has(new URL(url).host),
+  });
+  const findings = new Findings();
+  const anchors = new Anchors(view);
+  const softPages = await gather(view.notes('soft-404'));
+  const warnings = new Warnings(findings, new Map(softPages.map(({ pageId, value }) => [pageId, String(value)])));
+  const counts = { checked: 0, unchecked: 0 };
+
+  for await (const starts of view.resources({ kind: 'start' })) {
+    for (const start of starts) {
+      const target = await targets.follow(start);
+      warnings.reached(target);
+      if (start.referrer === null) addFault(findings, target);
+    }
+  }
+  for await (const batch of view.linkSets()) {
+    const sets = batch.filter(({ guess, source }) => !guess && source !== 'redirect');
+    await targets.load(sets.map((set) => set.targets));
+    for (const set of sets) {
+      for (let index = 0; index < set.targets.length; index++) {
+        const target = targets.get(set.targets[index] as number);
+        const { kind } = target.verdict;
+        counts[kind === 'unchecked' ? 'unchecked' : 'checked']++;
+        warnings.linked(set, target, () => referrerOf(set, index));
+        if ('error' in target.verdict) addFault(findings, target, referrerOf(set, index));
+        const written = set.places?.[index]?.[0] ?? null;
+        const sought = target.fragment ?? written;
+        if (kind !== 'good' || !fragments || !needsAnchor(sought)) continue;
+        let ids = anchors.get(target.endId);
+        if (ids === undefined) ids = await anchors.load(target.endId);
+        if (ids && !matchesAnchor(sought, ids))
+          findings.add(missingFragment(target, written, sought), referrerOf(set, index));
+      }
+    }
+  }
+  await addMalformed(view, findings);
+  await warnings.addOrphans(view);
+
+  const patterns = [ignore].flat();
+  const tests = patterns.map(compilePattern);
+  const isIgnored = (href: string): boolean => {
+    const url = URL.parse(href);
+    return patterns.includes(href) || (url !== null && tests.some((matches) => matches(url)));
+  };
+  const isWanted = ({ url, redirect }: Finding): boolean => !isIgnored(url) && !(redirect && isIgnored(redirect));
+  return { findings: findings.sorted().filter(isWanted), ...counts };
+}
+
+/** A run's broken, malformed and unverified links and its missing fragments, by URL. */
+export async function* findProblems(view: RunView): AsyncIterable<Problem[]> {
+  const problems = (await inspectLinks(view)).findings.filter(isProblem);
+  for (let at = 0; at < problems.length; at += BATCH_SIZE) yield problems.slice(at, at + BATCH_SIZE);
+}

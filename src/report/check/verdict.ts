@@ -1,0 +1,44 @@
+import type { Failure } from '../../model/errors.js';
+import type { RunView, StoredResource } from '../../model/stored.js';
+
+export type Verdict = { kind: 'good' | 'unchecked' } | { kind: 'broken' | 'unverified'; error: Failure };
+
+export interface Standards {
+  accepts(status: number): boolean;
+  /** Whether a URL is on the host of a start URL. */
+  isOwn(url: string): boolean;
+}
+
+const GOOD: Verdict = { kind: 'good' };
+const UNCHECKED: Verdict = { kind: 'unchecked' };
+
+/** Answers about the visitor and not about the URL. 999 is how some large sites turn robots away. */
+const REFUSALS = new Set([401, 402, 407, 429, 451, 999]);
+/** Failures on the way to the host, which say nothing of the link. */
+const OBSTACLES = /^(aborted|address-forbidden|bot-wall|tls-client-certificate|proxy-(auth|failed)|login-.*)$/;
+
+function isInconclusive({ state, status, url }: StoredResource, error: Failure, { isOwn }: Standards): boolean {
+  if (OBSTACLES.test(error.code)) return true;
+  // A host that is left alone because it asked for a long pause is alive.
+  if (error.code === 'host-down') return !error.message.includes('the host is down');
+  // So is one whose robots.txt answered with an error.
+  if (state === 'fetch-forbidden') return error.code === 'http-status';
+  // Another site's 403 is mostly meant for robots. One's own is mostly a folder with no index, which visitors get too.
+  return REFUSALS.has(status ?? 0) || (status === 403 && !isOwn(url));
+}
+
+/** What a link that ends at this resource is worth. */
+export async function judge(resource: StoredResource, view: RunView, standards: Standards): Promise<Verdict> {
+  const { id, state, status, error, reason } = resource;
+  if (state === 'discovered' || state === 'fetch-ignored') return UNCHECKED;
+  if (state !== 'fetch-error' && state !== 'fetch-forbidden') return GOOD;
+  if (status !== null && standards.accepts(status)) return GOOD;
+  if (!error) {
+    if ((await view.decisions(id)).fetch?.rule !== 'robots') return UNCHECKED;
+    return { kind: 'unverified', error: { code: 'robots-forbidden', message: `Not requested, by ${reason}` } };
+  }
+  if (!isInconclusive(resource, error, standards)) return { kind: 'broken', error };
+  if (state === 'fetch-error') return { kind: 'unverified', error };
+  const message = `Not requested, as its robots.txt could not be read. ${error.message}`;
+  return { kind: 'unverified', error: { code: error.code, message } };
+}

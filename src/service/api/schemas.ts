@@ -1,0 +1,239 @@
+// What the API answers. The dashboard imports the types alone.
+import * as z from 'zod';
+import { SEVERITIES } from '../../config/sections/service.js';
+import { LINK_KINDS } from '../../model/link.js';
+import { RESOURCE_STATES } from '../../model/resource.js';
+
+const text = z.string().nullable();
+const number = z.number().nullable();
+const time = z.string().meta({ format: 'date-time' });
+const counts = z.record(z.string(), z.number());
+const failure = z.object({ code: z.string(), message: z.string() }).meta({ id: 'Failure' });
+
+export const errorSchema = z.object({ error: failure.extend({ hint: z.string().optional() }) }).meta({ id: 'Error' });
+
+export function pageOf<Row extends z.ZodType>(row: Row) {
+  return z.object({
+    rows: z.array(row),
+    next: text.describe('Give it as `after` for the next page; null on the last one. A page before it may be short.'),
+    total: z.number().optional().describe('Rows on all pages, where that is known.'),
+  });
+}
+
+export const runStateSchema = z.enum(['queued', 'running', 'paused', 'done', 'stopped', 'failed']);
+
+export const runSchema = z
+  .object({
+    id: z.number(),
+    state: runStateSchema,
+    profile: z.string(),
+    start: text,
+    schedule: text.describe('The schedule that started it.'),
+    startedAt: time,
+    endedAt: time.nullable(),
+    requested: z.number(),
+    errors: z.number(),
+    queued: z.number().describe('URLs that wait.'),
+    active: z.number().describe('Requests in flight.'),
+    rate: z.number().describe('URLs requested in the last second.'),
+    heldBy: text.describe('What holds requests back.'),
+    error: failure.nullable().describe('Why it failed.'),
+    summary: z
+      .object({
+        states: counts,
+        refused: counts,
+        limits: z.array(z.string()),
+        traps: counts,
+        bytes: z.number(),
+        items: z.number(),
+        durationMs: z.number(),
+        warnings: z.array(z.string()),
+      })
+      .nullable()
+      .describe('As of the last time that it ended.'),
+  })
+  .meta({ id: 'Run' });
+
+export const statsSchema = z
+  .object({
+    urls: z.number().describe('URLs known.'),
+    bytes: z.number(),
+    states: counts,
+    statuses: counts.describe('Requested URLs by status; `none` had no answer.'),
+    hosts: z
+      .array(z.object({ origin: z.string(), requested: z.number(), errors: z.number(), queued: z.number() }))
+      .describe('The 50 busiest.'),
+    throughput: z.array(z.number()).describe('URLs requested in each of the last 120 seconds, while it runs.'),
+  })
+  .meta({ id: 'Stats' });
+
+export const progressSchema = z.object({ run: runSchema, stats: statsSchema }).meta({ id: 'Progress' });
+
+export const resourceSchema = z
+  .object({
+    id: z.number(),
+    url: z.string(),
+    method: z.string(),
+    state: z.enum(RESOURCE_STATES),
+    status: number,
+    contentType: text,
+    size: number,
+    timeMs: number,
+    depth: z.number(),
+    referrer: text,
+    redirect: text,
+    reason: text,
+    error: failure.nullable(),
+    kind: z.enum(LINK_KINDS),
+    source: z.string(),
+    guess: z.boolean(),
+    unverified: z.boolean(),
+  })
+  .meta({ id: 'Resource' });
+
+export const treeNodeSchema = z
+  .object({
+    name: z.string().describe('An origin, a folder with its slash, or a file with its query.'),
+    url: z.string().describe('For a folder, give it as `folder` to list what is in it.'),
+    urls: z.number().describe('URLs at and under it.'),
+    errors: z.number(),
+    resource: resourceSchema
+      .nullable()
+      .describe("Null for a folder. A folder's own page is in it, with an empty name."),
+  })
+  .meta({ id: 'TreeNode' });
+
+export const linkSchema = z
+  .object({
+    page: z.string(),
+    url: z.string(),
+    method: z.string(),
+    body: text,
+    source: z.string(),
+    kind: z.enum(LINK_KINDS),
+    guess: z.boolean(),
+    nofollow: z.boolean(),
+    fragment: text,
+    line: number,
+    column: number,
+    text,
+  })
+  .meta({ id: 'Link' });
+
+const step = z.object({
+  rule: z.string(),
+  verdict: z.enum(['dont-care', 'accept', 'ignore', 'forbid']),
+  reason: z.string(),
+});
+const decision = step.extend({ steps: z.array(step) }).nullable();
+
+export const explanationSchema = resourceSchema
+  .partial()
+  .extend({
+    url: z.string(),
+    method: z.string(),
+    state: z.enum(RESOURCE_STATES).nullable().describe('Null for a URL that the run never met.'),
+    run: z.number(),
+    verdict: z.string(),
+    path: z.array(z.object({ url: z.string(), depth: z.number(), source: z.string() })),
+    decisions: z.object({ fetch: decision, parse: decision }),
+  })
+  .meta({ id: 'Explanation' });
+
+export const problemKindSchema = z.enum(['broken', 'missing-fragment', 'malformed', 'unverified']);
+
+export const problemSchema = z
+  .object({
+    url: z.string(),
+    kind: problemKindSchema,
+    status: number,
+    error: failure.nullable(),
+    referrers: z.array(z.object({ url: z.string(), line: number, column: number, text })).describe('The first 20.'),
+    referrerCount: z.number(),
+  })
+  .meta({ id: 'Problem' });
+
+export const itemSchema = z
+  .object({ id: z.number(), name: z.string(), page: z.string(), data: z.unknown() })
+  .meta({ id: 'Item' });
+
+export const changeKindSchema = z.enum(['added', 'removed', 'status', 'content']);
+
+export const changeSchema = z
+  .object({ url: z.string(), change: changeKindSchema, before: z.unknown(), after: z.unknown() })
+  .meta({ id: 'Change' });
+
+export const OUTCOMES = ['done', 'failed', 'stopped', 'unchanged', 'overlap', 'missed'] as const;
+
+export const scheduleStatusSchema = z
+  .object({
+    name: z.string(),
+    source: z.enum(['config', 'api']).describe('One from the configuration file can be paused and run, not changed.'),
+    state: z.enum(['waiting', 'running', 'paused', 'finished']),
+    when: z.string().describe('Its timing, in words.'),
+    definition: z.record(z.string(), z.unknown()).describe('As it was given, less its secrets.'),
+    nextAt: time.nullable(),
+    runs: z.array(z.number()).describe('The runs that it keeps, oldest first.'),
+    history: z
+      .array(z.object({ at: time, outcome: z.enum(OUTCOMES), run: number }))
+      .describe('The last 50 firings, newest first.'),
+    successRate: number.describe('The share of the runs in `history` that did not fail.'),
+    lastError: failure.nullable(),
+  })
+  .meta({ id: 'Schedule' });
+
+export const alertSchema = z
+  .object({
+    id: z.string(),
+    kind: z.string().describe("The rule's `when`."),
+    subject: z.string().describe('Such as `run 3`, `schedule docs` or `service`.'),
+    severity: z.enum(SEVERITIES),
+    state: z.enum(['firing', 'resolved']),
+    message: z.string(),
+    run: number,
+    firedAt: time,
+    resolvedAt: time.nullable(),
+  })
+  .meta({ id: 'Alert' });
+
+const condition = { state: z.string(), lastError: failure.nullable(), successRate: number };
+
+export const healthSchema = z
+  .object({
+    status: z.enum(['ok', 'degraded']).describe('Degraded while an alert of more than `info` fires.'),
+    version: z.string(),
+    uptimeMs: z.number(),
+    memory: z.number(),
+    runs: z.array(z.object({ id: z.number(), ...condition })).describe('Those not ended, and the latest 20.'),
+    schedules: z.array(z.object({ name: z.string(), ...condition })),
+    alerts: z.array(alertSchema).describe('Those that fire.'),
+  })
+  .meta({ id: 'Health' });
+
+export const sessionSchema = z.object({
+  version: z.string(),
+  allowPrivate: z.boolean().describe('Whether submitted runs may reach private addresses.'),
+});
+
+export interface Page<Row> {
+  rows: Row[];
+  next: string | null;
+  total?: number | undefined;
+}
+
+export type ApiError = z.output<typeof errorSchema>;
+export type RunStatus = z.output<typeof runSchema>;
+export type RunStats = z.output<typeof statsSchema>;
+export type RunProgress = z.output<typeof progressSchema>;
+export type ResourceRow = z.output<typeof resourceSchema>;
+export type TreeNode = z.output<typeof treeNodeSchema>;
+export type LinkRow = z.output<typeof linkSchema>;
+export type ExplanationRow = z.output<typeof explanationSchema>;
+export type ProblemRow = z.output<typeof problemSchema>;
+export type ItemRow = z.output<typeof itemSchema>;
+export type ChangeRow = z.output<typeof changeSchema>;
+export type Outcome = (typeof OUTCOMES)[number];
+export type ScheduleStatus = z.output<typeof scheduleStatusSchema>;
+export type Alert = z.output<typeof alertSchema>;
+export type Health = z.output<typeof healthSchema>;
+export type Session = z.output<typeof sessionSchema>;

@@ -2,7 +2,8 @@ import { closeSync, existsSync, mkdirSync, openSync, statSync, writeFileSync } f
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import Sqlite from 'better-sqlite3';
-import { DraglineError, messageOf, UsageError } from '../../model/errors.js';
+import { DraglineError, messageOf } from '../../model/errors.js';
+import { newerFormat, noDatabase } from '../failures.js';
 import { MIGRATIONS } from './migrations.js';
 
 export type Database = Sqlite.Database;
@@ -68,13 +69,7 @@ function formatOf(database: Database, path: string): number {
     .get() as Record<'id' | 'format' | 'objects', number>;
   if (id !== APPLICATION_ID && (id !== 0 || format !== 0 || objects > 0)) throw notOurs(path);
   if (format <= MIGRATIONS.length) return format;
-  throw new DraglineError(
-    'newer-database',
-    `${path} has format ${format}, and this Dragline reads up to format ${MIGRATIONS.length}.`,
-    {
-      hint: 'Upgrade Dragline, or name another file with --db.',
-    },
-  );
+  throw newerFormat(path, format, MIGRATIONS.length);
 }
 
 function migrate(database: Database, path: string): void {
@@ -102,11 +97,7 @@ export async function openDatabase(path: string, create: boolean): Promise<Datab
   let database: Database | undefined;
   try {
     if (path !== '' && !existsSync(path)) {
-      if (!create) {
-        throw new UsageError('no-database', `There is no database at ${path}.`, {
-          hint: 'Run `dragline crawl URL` first, or name the database with --db.',
-        });
-      }
+      if (!create) throw noDatabase(path);
       createFile(path);
     }
     // SQLite takes a file of one byte for an empty database.

@@ -1,16 +1,9 @@
 import Sqlite from 'better-sqlite3';
-import { messageOf, UsageError } from '../../model/errors.js';
+import { badSql } from '../failures.js';
 import type { SqlAnswer } from '../store.js';
 import { RUN_VIEWS } from '../tables.js';
 
 const BATCH_SIZE = 1000;
-
-function refusal(cause: unknown): UsageError {
-  return new UsageError('bad-sql', `The query was refused: ${messageOf(cause)}.`, {
-    hint: `It takes one SELECT on the views runs, ${RUN_VIEWS.join(', ')}.`,
-    cause,
-  });
-}
 
 /** Runs a user's query on a connection of its own that cannot write. */
 export function queryReadOnly(path: string, query: string, run: number | undefined): SqlAnswer {
@@ -25,7 +18,7 @@ export function queryReadOnly(path: string, query: string, run: number | undefin
     return { columns: statement.columns().map(({ name }) => name), rows: batchesOf(statement.raw()) };
   } catch (error) {
     database.close();
-    throw refusal(error);
+    throw badSql(error);
   }
 }
 
@@ -39,7 +32,7 @@ async function* batchesOf(statement: Sqlite.Statement<[], unknown[]>): AsyncIter
     }
     yield batch;
   } catch (error) {
-    throw refusal(error);
+    throw badSql(error);
   } finally {
     statement.database.close();
   }

@@ -1,0 +1,164 @@
+import type { StoredCookie } from '../../model/cookie.js';
+import type { Decision } from '../../model/decision.js';
+import type { Item } from '../../model/resource.js';
+import type { RobotsOutcome, Site } from '../../model/site.js';
+import type { Batch, Known, Settlement } from '../store.js';
+import { insert, update, withRows } from './bulk.js';
+import type { Sql } from './database.js';
+import { saveFindings } from './findings.js';
+
+const ROUTE = 'depth int, hops int, referrer bigint, kind text, source text, guess int, nofollow int';
+const ERROR = 'robots_decision bigint, error_code text, error_message text';
+const COLUMNS = {
+  site: 'queued bigint, requested bigint, errors bigint, tallies text, not_before float8',
+  robots: `robots_state text, robots_status int, robots_error_code text, robots_error_message text,
+    robots_fetched_at bigint, robots_text text`,
+  decision: 'run int, rule text, reason text, provisional int, trace text',
+  added: `id bigint, run int, site bigint, key text, url text, method text, body text, body_type text, data text,
+    priority float8, state text, fetch_decision bigint, ${ROUTE}`,
+  settled: `state text, attempts int, not_before float8, parse_decision bigint, ${ERROR}, status int, content_type text,
+    size float8, time_ms float8, redirect text, etag text, last_modified text, checksum bigint, unverified int`,
+  cookieName: 'run int, session int, domain text, path text, name text',
+  cookieValue: 'value text, expires float8, host_only int, secure int, http_only int',
+};
+
+const routeOf = ({ depth, hops, referrerId, kind, source, guess, nofollow }: Known): unknown[] => [
+  ...[depth, hops, referrerId, kind, source],
+  ...[guess, nofollow].map(Number),
+];
+
+/** Ids are drawn ahead of the rows, so that rows which refer to each other can travel together. */
+async function drawIds(sql: Sql, table: string, count: number): Promise<number[]> {
+  if (count === 0) return [];
+  const rows = await sql<{ id: number }>(`SELECT nextval('${table}_id_seq') AS id FROM generate_series(1, ?)`, count);
+  return rows.map(({ id }) => id);
+}
+
+/** Applies the batches of one run in two round trips each, inside a transaction that holds the run's row. */
+export class Committer {
+  readonly #run: number;
+  readonly #decisionIds = new WeakMap<Decision, number>();
+  readonly #storedRobots = new WeakSet<RobotsOutcome>();
+
+  constructor(run: number) {
+    this.#run = run;
+  }
+
+  /** Gives the items that were dropped because their key was taken. */
+  async apply(sql: Sql, batch: Batch): Promise<Set<Item>> {
+    const newSites = [...batch.sites].filter(({ id }) => id === 0);
+    const items = batch.settled.reduce((count, settlement) => count + settlement.items.length, 0);
+    const [siteIds, resourceIds, itemIds] = await Promise.all([
+      drawIds(sql, 'site', newSites.length),
+      drawIds(sql, 'resource', batch.added.length),
+      drawIds(sql, 'item', items),
+      this.#saveDecisions(sql, batch),
+    ]);
+    for (const [index, site] of newSites.entries()) site.id = siteIds[index] as number;
+    for (const [index, { resource }] of batch.added.entries()) resource.id = resourceIds[index] as number;
+
+    // Each of these sends its statements before it first waits, so the server takes them in this order.
+    const [duplicates] = await Promise.all([
+      saveFindings(sql, this.#run, batch.settled, itemIds),
+      ...this.#saveSites(sql, newSites, [...batch.sites]),
+      ...this.#saveResources(sql, batch),
+      ...this.#saveCookies(sql, batch.cookies),
+    ]);
+    return duplicates;
+  }
+
+  async #saveDecisions(sql: Sql, { added, rejudged, settled }: Batch): Promise<void> {
+    const used = new Set([
+      ...added.map(({ decision }) => decision),
+      ...rejudged.values(),
+      ...settled.flatMap(({ robots, parse }) => [robots ?? [], parse ?? []].flat()),
+    ]);
+    const unsaved = [...used].filter((decision) => !this.#decisionIds.has(decision));
+    const rows = unsaved.map((one) => [this.#run, one.rule, one.reason, Number(one.provisional), JSON.stringify(one)]);
+    const [, found] = await Promise.all([
+      insert(sql, 'decision', COLUMNS.decision, rows, 'ON CONFLICT DO NOTHING'),
+      withRows<{ id: number }>(
+        sql,
+        'trace text',
+        rows.map((row) => row.slice(-1)),
+        (v) =>
+          `SELECT (SELECT id FROM decision WHERE run = ${this.#run} AND digest(trace) = digest(v.trace)) AS id FROM ${v}`,
+      ),
+    ]);
+    for (const [index, { id }] of found.entries()) this.#decisionIds.set(unsaved[index] as Decision, id);
+  }
+
+  #idOf(decision: Decision | undefined): number | undefined {
+    return decision && this.#decisionIds.get(decision);
+  }
+
+  #saveSites(sql: Sql, newSites: Site[], sites: Site[]): Promise<unknown>[] {
+    const origins = newSites.map(({ id, origin }) => [id, this.#run, origin]);
+    const counts = sites.map(({ id, queued, requested, errors, tallies, notBefore }) => [
+      ...[id, queued, requested, errors],
+      ...[JSON.stringify(tallies), Math.ceil(notBefore)],
+    ]);
+    const robots = sites.flatMap(({ id, robots: outcome }) => {
+      if (!outcome || this.#storedRobots.has(outcome)) return [];
+      this.#storedRobots.add(outcome);
+      const { state, status, error, fetchedAt, text } = outcome;
+      return [[id, state, status, error?.code, error?.message, fetchedAt, text]];
+    });
+    return [
+      insert(sql, 'site', 'id bigint, run int, origin text', origins),
+      update(sql, 'site', COLUMNS.site, counts),
+      update(sql, 'site', COLUMNS.robots, robots),
+    ];
+  }
+
+  #saveResources(sql: Sql, batch: Batch): Promise<unknown>[] {
+    const added = batch.added.map(({ resource, site, link, decision }) => {
+      const { id, key, url, method, state } = resource;
+      const request = [url === key ? null : url, method, link.body, link.bodyType, JSON.stringify(link.data)];
+      const standing = [link.priority ?? 0, state, this.#idOf(decision)];
+      return [id, this.#run, site.id, key, ...request, ...standing, ...routeOf(resource)];
+    });
+    const rerouted = [...batch.rerouted].map((resource) => [resource.id, ...routeOf(resource)]);
+    const rejudged = [...batch.rejudged].map(([{ id, state }, decision]) => [id, state, this.#idOf(decision)]);
+    const settled = batch.settled.map((settlement) => this.#resultOf(settlement));
+    const reopened = batch.reopened.map(({ id }) => [id, 'discovered']);
+    return [
+      insert(sql, 'resource', COLUMNS.added, added),
+      update(sql, 'resource', ROUTE, rerouted),
+      update(sql, 'resource', `state text, fetch_decision bigint, ${ERROR}`, rejudged),
+      update(sql, 'resource', COLUMNS.settled, settled),
+      update(sql, 'resource', `state text, ${ERROR}`, reopened),
+    ];
+  }
+
+  #resultOf({ resource, result, fingerprint, robots, parse, notBefore }: Settlement): unknown[] {
+    const { state, status, contentType, size, timeMs, redirect, error, unverified } = result;
+    const { etag, lastModified, checksum } = fingerprint;
+    return [
+      ...[resource.id, state, resource.attempts, Math.ceil(notBefore), this.#idOf(parse), this.#idOf(robots)],
+      ...[error?.code, error?.message, status, contentType, size, timeMs, redirect],
+      ...[etag, lastModified, checksum, Number(unverified)],
+    ];
+  }
+
+  #saveCookies(sql: Sql, changes: StoredCookie[]): Promise<unknown>[] {
+    const nameOf = ({ session, domain, path, name }: StoredCookie): unknown[] => [
+      this.#run,
+      session,
+      domain,
+      path,
+      name,
+    ];
+    const latest = [...new Map(changes.map((cookie) => [JSON.stringify(nameOf(cookie)), cookie])).values()];
+    const kept = latest
+      .filter(({ value }) => value !== null)
+      .map((one) => [...nameOf(one), one.value, one.expires, ...[one.hostOnly, one.secure, one.httpOnly].map(Number)]);
+    const key = (row: string): string =>
+      `(${row}.run, ${row}.session, digest(${row}.domain), digest(${row}.path), digest(${row}.name))`;
+    const remove = (v: string): string => `DELETE FROM cookie c USING ${v} WHERE ${key('c')} = ${key('v')}`;
+    return [
+      withRows(sql, COLUMNS.cookieName, latest.map(nameOf), remove),
+      insert(sql, 'cookie', `${COLUMNS.cookieName}, ${COLUMNS.cookieValue}`, kept, 'ON CONFLICT DO NOTHING'),
+    ];
+  }
+}

@@ -1,0 +1,114 @@
+import { randomUUID } from 'node:crypto';
+import type { Run } from '../../model/run.js';
+import type { RunView } from '../../model/stored.js';
+import { noSuchRun, runInUse } from '../failures.js';
+import { sqlRecords } from '../records.js';
+import { type RunRow, SELECT_RUN, toRun } from '../rows.js';
+import type { NewRun, Records, RunWriter, SqlAnswer, Store } from '../store.js';
+import { RUN_TABLES } from '../tables.js';
+import { SqlRunView } from '../view.js';
+import { SqlRunWriter } from '../writer.js';
+import { Committer } from './commit.js';
+import { Database, inTransaction } from './database.js';
+import { migrate } from './format.js';
+import { LOCKED_RUNS, lockRun } from './lock.js';
+import { queryReadOnly } from './sql.js';
+
+export const IN_KEYS = '= ANY (ARRAY(SELECT json_array_elements_text(?::json)))';
+
+export async function openPostgres(url: string, create: boolean): Promise<PostgresStore> {
+  const database = new Database(url);
+  try {
+    await migrate(database, create);
+    return new PostgresStore(database);
+  } catch (error) {
+    await database.close();
+    throw error;
+  }
+}
+
+export class PostgresStore implements Store {
+  readonly name: string;
+  readonly records: Records;
+  readonly database: Database;
+
+  constructor(database: Database) {
+    this.name = database.name;
+    this.records = sqlRecords(database.sql);
+    this.database = database;
+  }
+
+  runs(): Promise<Run[]> {
+    return this.#runs('ORDER BY id');
+  }
+
+  async view(run?: number): Promise<RunView> {
+    const where = run === undefined ? 'ORDER BY id DESC LIMIT 1' : `WHERE id = ${Number(run)}`;
+    const [found] = await this.database.sql<{ id: number }>(`SELECT id FROM run ${where}`);
+    if (!found) throw noSuchRun(this.name, run);
+    return new SqlRunView(this.database.sql, found.id, () => this.#readRun(found.id));
+  }
+
+  async createRun({ profile, start, config }: NewRun): Promise<RunWriter> {
+    const [created] = await this.database.sql<{ id: number }>(
+      "INSERT INTO run (state, profile, start, config, started_at) VALUES ('stopped', ?, ?, ?, ?) RETURNING id",
+      profile,
+      start,
+      JSON.stringify(config),
+      new Date().toISOString(),
+    );
+    return this.claimRun(created?.id ?? 0);
+  }
+
+  async claimRun(run: number): Promise<RunWriter> {
+    const view = await this.view(run);
+    const session = await lockRun(this.database, run);
+    const [token, committer] = [randomUUID(), new Committer(run)];
+    await session.sql('UPDATE run SET writer = ? WHERE id = ?', token, run);
+    return new SqlRunWriter(view, {
+      query: this.database.sql,
+      inKeys: IN_KEYS,
+      // On the connection that holds the lock, so that losing the one is losing the other.
+      commit: (batch) =>
+        inTransaction(session.sql, async (sql) => {
+          const held = await sql('SELECT 1 FROM run WHERE id = ? AND writer = ? FOR UPDATE', run, token);
+          if (held.length === 0) throw runInUse(run);
+          return committer.apply(sql, batch);
+        }),
+      release: () => session.client.end(),
+    });
+  }
+
+  async removeRun(run: number): Promise<void> {
+    await this.view(run);
+    const session = await lockRun(this.database, run);
+    await inTransaction(session.sql, async (sql) => {
+      await sql('DELETE FROM run WHERE id = ?', run);
+      for (const table of RUN_TABLES) await sql(`DELETE FROM ${table} WHERE run = ?`, run);
+    }).finally(() => session.client.end());
+  }
+
+  sql(query: string, run?: number): Promise<SqlAnswer> {
+    return queryReadOnly(this.database, query, run);
+  }
+
+  close(): Promise<void> {
+    return this.database.close();
+  }
+
+  async #readRun(id: number): Promise<Run> {
+    const [run] = await this.#runs(`WHERE id = ${id}`);
+    if (!run) throw noSuchRun(this.name, id);
+    return run;
+  }
+
+  async #runs(clause: string): Promise<Run[]> {
+    const rows = await this.database.sql<RunRow & { isHeld: boolean }>(
+      `SELECT *, id IN (${LOCKED_RUNS}) AS "isHeld" FROM (${SELECT_RUN}) r ${clause}`,
+    );
+    return rows.map(({ isHeld, ...row }) => {
+      const died = (row.state === 'running' || row.state === 'paused') && !isHeld;
+      return toRun(died ? { ...row, state: 'stopped' } : row);
+    });
+  }
+}

@@ -1,0 +1,96 @@
+import { inspect } from 'node:util';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { withoutPassword } from '../../src/store/location.js';
+import { openStore } from '../../src/store/open.js';
+import { RUN_VIEWS } from '../../src/store/tables.js';
+import { workspace } from '../support/cli.js';
+import { tempDb } from '../support/crawl.js';
+import { describePostgres, freePort, PASSWORD, psql } from '../support/postgres.js';
+import { links, serve } from '../support/server.js';
+import { storeContract } from './contract.js';
+
+test.each([
+  ['postgres://ada:pw@db.test:5432/x', 'postgres://ada@db.test:5432/x'],
+  ['postgres://ada:p@w/#?x@db.test/x', 'postgres://ada@db.test/x'],
+  ['postgres://db.test:5432/x?password=p@w&sslmode=require', 'postgres://db.test:5432/x?sslmode=require'],
+  ['redis://:pw@db.test:6379', 'redis://db.test:6379'],
+  ['postgres://ada@db.test:5432/x', 'postgres://ada@db.test:5432/x'],
+  ['what?.db', 'what?.db'],
+])('%s is shown as %s', (url, shown) => expect(withoutPassword(url)).toBe(shown));
+
+describePostgres('PostgreSQL', (postgres) => {
+  // A collation by language, which sorts "a" before "B".
+  storeContract(() => postgres.database("TEMPLATE template0 LOCALE_PROVIDER icu ICU_LOCALE 'en'"));
+
+  const failureOf = (url: string) => openStore(url, { create: true }).catch((error) => error);
+
+  test('its views have the columns that they have in SQLite', async () => {
+    const columnsIn = async (location: string) => {
+      const store = await openStore(location, { create: true });
+      onTestFinished(() => store.close());
+      return Promise.all(
+        ['runs', ...RUN_VIEWS].map(async (view) => (await store.sql(`SELECT * FROM ${view}`)).columns),
+      );
+    };
+    expect(await columnsIn(await postgres.database())).toEqual(await columnsIn(tempDb()));
+  });
+
+  test("others' tables are no obstacle, but a foreign schema of our name is left as it is", async () => {
+    const [shared, taken] = [await postgres.database(), await postgres.database()];
+    await psql(shared, 'CREATE TABLE run (id int)');
+    await (await openStore(shared, { create: true })).close();
+    await psql(taken, 'CREATE SCHEMA dragline; CREATE TABLE dragline.run (id int)');
+    expect(await failureOf(taken)).toMatchObject({ code: 'not-a-database' });
+    expect(await psql(taken, "SELECT tablename FROM pg_tables WHERE schemaname = 'dragline'")).toHaveLength(1);
+  });
+
+  test('a newer format is left as it is', async () => {
+    const url = await postgres.database();
+    await (await openStore(url, { create: true })).close();
+    await psql(url, 'UPDATE dragline.dragline_format SET format = 99');
+    expect(await failureOf(url)).toMatchObject({ code: 'newer-database' });
+    expect(await psql(url, 'SELECT format FROM dragline.dragline_format')).toEqual([{ format: 99 }]);
+  });
+
+  test('failures are explained, and none shows the password', async () => {
+    const url = await postgres.database();
+    await psql(url, `CREATE USER guest PASSWORD '${PASSWORD}'`);
+    const cases = [
+      ['database-denied', url.replace(PASSWORD, `${PASSWORD}x`)],
+      ['database-denied', url.replace(`:${PASSWORD}`, '')],
+      ['database-denied', url.replace('ada', 'guest')],
+      ['no-database', postgres.urlOf('missing')],
+      ['not-a-database', await postgres.database('TEMPLATE template0 ENCODING LATIN1')],
+      ['database-unreachable', url.replace(/:\d+\//, `:${await freePort()}/`)],
+      ['bad-database', url.replace(PASSWORD, `x/${PASSWORD}`)],
+      ['bad-database', url.replace(PASSWORD, `1/${PASSWORD}`)],
+    ];
+    for (const [code, location] of cases) {
+      const error = await failureOf(location);
+      expect(error, location).toMatchObject({ code, hint: expect.any(String) });
+      expect(inspect(error, { depth: 9 })).not.toContain(PASSWORD);
+    }
+  });
+
+  test('a run that loses its server fails cleanly, resumes, and keeps the password to itself', async () => {
+    const db = await postgres.database();
+    let answer = () => {};
+    const site = await serve({
+      '/': links('/slow'),
+      '/slow': (request, response) => {
+        answer = () => response.end();
+        if (request.hit > 1) answer();
+      },
+    });
+    const cli = workspace();
+    const crawl = cli.start(['crawl', site.url, '--db', db]);
+    await vi.waitFor(() => expect(site.paths()).toContain('/slow'), 40_000);
+    await postgres.restart();
+    answer();
+    const failed = await crawl.ended;
+    expect(failed).toMatchObject({ code: 3, stderr: expect.stringContaining('There is no connection to') });
+    const resumed = await cli.run(['resume', '--db', db]);
+    expect(resumed.code).toBe(0);
+    expect(JSON.stringify([failed, resumed, await psql(db, 'SELECT * FROM dragline.run')])).not.toContain(PASSWORD);
+  });
+});

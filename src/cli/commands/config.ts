@@ -3,27 +3,43 @@ import type { Command } from 'commander';
 import { stringify } from 'yaml';
 import { findConfigFile, loadConfigFile } from '../../config/file.js';
 import { defaultConfig, jsonSchema } from '../../config/json-schema.js';
+import { importJSpider } from '../../config/jspider/import.js';
 import { mergeConfig } from '../../config/merge.js';
 import { redactConfig } from '../../config/redact.js';
 import { planRun } from '../../config/resolve.js';
 import { STARTER_CONFIG } from '../../config/starter.js';
 import { messageOf, UsageError } from '../../model/errors.js';
+import { printable } from '../../model/text.js';
+import { loadPlugins } from '../../plugins/load.js';
 import { Rulebook } from '../../rules/rulebook.js';
 import { CRAWL_FLAGS } from '../flags.js';
 import { examples } from '../help.js';
-import { chooseFormat, print } from '../output.js';
+import { chooseFormat, isFile, print } from '../output.js';
 import { addSettings, configOfLayers } from '../settings.js';
-import { log } from '../terminal.js';
+import { log, warn } from '../terminal.js';
 
-async function init(file: string): Promise<void> {
-  const text = file.endsWith('.json')
-    ? `${JSON.stringify({ start: [], limits: {}, sites: {} }, null, 2)}\n`
-    : STARTER_CONFIG;
+async function writeNew(file: string, text: string): Promise<void> {
   await writeFile(file, text, { flag: 'wx' }).catch((cause: unknown) => {
     const problem = Object(cause).code === 'EEXIST' ? 'it is there already, and was left as it is' : messageOf(cause);
     throw new UsageError('bad-usage', `Cannot write ${file}: ${problem}.`, { hint: 'Name another file.', cause });
   });
   log(`Wrote ${file}.`);
+}
+
+function init(file: string): Promise<void> {
+  const empty = `${JSON.stringify({ start: [], limits: {}, sites: {} }, null, 2)}\n`;
+  return writeNew(file, file.endsWith('.json') ? empty : STARTER_CONFIG);
+}
+
+async function importFolder(folder: string, { output }: { output?: string }): Promise<void> {
+  const { config, notes } = await importJSpider(folder);
+  const head = ['Converted from JSpider.', ...(notes.length > 0 ? ['Not carried over:', ...notes] : [])];
+  const text = output?.endsWith('.json')
+    ? `${JSON.stringify(config, null, 2)}\n`
+    : `${head.map((line) => `# ${printable(line)}\n`).join('')}\n${stringify(config, { lineWidth: 0 })}`;
+  await (isFile(output) ? writeNew(output, text) : print(text));
+  for (const note of notes) warn(`Not carried over: ${note}`);
+  if (config.scope === 'any') warn('No rule keeps this crawl to its own site, so it has `scope: any`.');
 }
 
 async function check(file = findConfigFile()): Promise<void> {
@@ -33,8 +49,11 @@ async function check(file = findConfigFile()): Promise<void> {
     });
   }
   const config = await loadConfigFile(file);
-  for (const profile of [config.profile, ...Object.keys(config.profiles ?? {})])
-    await Rulebook.create(planRun({ ...config, profile }));
+  for (const profile of [config.profile, ...Object.keys(config.profiles ?? {})]) {
+    const plan = planRun({ ...config, profile });
+    await Rulebook.create(plan);
+    await loadPlugins(plan.settings);
+  }
   log(`${file} is valid.`);
 }
 
@@ -55,7 +74,12 @@ function defineShow(command: Command): void {
 export function define(command: Command): void {
   command.addHelpText(
     'after',
-    examples(['config init', 'config check shop.yaml', 'config show --profile discover --rate 2']),
+    examples([
+      'config init',
+      'config check shop.yaml',
+      'config show --profile discover --rate 2',
+      'config import jspider/conf/default -o dragline.yaml',
+    ]),
   );
   command
     .command('init')
@@ -71,6 +95,12 @@ export function define(command: Command): void {
       check(file ?? config ?? (process.env.DRAGLINE_CONFIG || undefined)),
     );
   defineShow(command.command('show'));
+  command
+    .command('import')
+    .description('Convert a JSpider configuration, and name what could not be carried over')
+    .argument('<folder>', 'the folder that holds jspider.properties')
+    .option('-o, --output <file>', 'a new file to write (default: standard output)')
+    .action(importFolder);
   command
     .command('schema')
     .description('Print the JSON Schema of the configuration')

@@ -1,6 +1,11 @@
 export type { Config } from './config/schema.js';
 export type { Collector, Document, LinkSource } from './discover/source.js';
+export type { IncomingResponse, OutgoingRequest } from './engine/features/scrape/exchange.js';
+export type { Filter, Handlers, Pipeline } from './engine/features/scrape/handlers.js';
+export type { Page } from './engine/features/scrape/page.js';
+export type { FollowOptions } from './engine/features/scrape/requests.js';
 export type { RunOptions, SpiderOptions } from './engine/spider.js';
+export type { XPathMatch } from './extract/page.js';
 export type { Decision, Step, Verdict } from './model/decision.js';
 export { DraglineError, type Failure, UsageError } from './model/errors.js';
 export type { CrawlEvent, EventName, Events, Listener } from './model/events.js';

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { Config } from '../config/schema.js';
 import { validateConfig } from '../config/validate.js';
 import { Throttles } from '../frontier/throttle.js';
@@ -6,10 +7,16 @@ import { EVENT_KINDS, type EventName, type Listener } from '../model/events.js';
 import { suggest } from '../model/nearest.js';
 import type { Plugin } from '../model/plugin.js';
 import type { Progress, Summary } from '../model/run.js';
+import { parseStartUrl } from '../model/url.js';
 import { openStore } from '../store/open.js';
 import type { Store } from '../store/store.js';
 import { Listeners } from './events.js';
 import type { PluginLoader } from './features/index.js';
+import { Handlers, type Pipeline, Registry } from './features/scrape/handlers.js';
+import { Intake } from './features/scrape/intake.js';
+import type { Stored } from './features/scrape/json.js';
+import { type FollowOptions, linkTo } from './features/scrape/requests.js';
+import type { Sink } from './features/scrape/sinks.js';
 import { type Launch, launchNewRun, launchResume, planNewRun } from './launch.js';
 import { Shift, STOP_GRACE_MS } from './shift.js';
 
@@ -27,18 +34,33 @@ interface Wishes {
   shift?: Shift;
   stopIn?: number;
   paused?: boolean;
+  /** A fault of the program's that has ended the run. */
+  failure?: Error;
+}
+
+/** Where a run is kept, and how it begins there. */
+interface Opening {
+  db: string | undefined;
+  create: boolean;
+  launch(store: Store): Promise<Launch>;
 }
 
 /** All of `Spider` but the knowledge of the built-in plugins. */
-export class BareSpider {
+export class BareSpider extends Handlers {
   readonly #loadPlugins: PluginLoader;
   readonly #config: Config;
   readonly #signal: AbortSignal | undefined;
   readonly #plugins: Plugin[] = [];
   readonly #listeners = new Listeners();
+  readonly #registry: Registry;
+  readonly #sinks: Sink[] = [];
+  readonly #intake = new Intake();
   #current: Wishes | undefined;
 
   constructor({ signal, ...config }: SpiderOptions, loadPlugins: PluginLoader) {
+    const registry = new Registry();
+    super(registry);
+    this.#registry = registry;
     this.#loadPlugins = loadPlugins;
     validateConfig(config);
     this.#config = config;
@@ -66,17 +88,47 @@ export class BareSpider {
   }
 
   /**
+   * Has the runs that follow write the items of a pipeline, of a name or of all (`*`), in batches once they are
+   * stored. The run waits for a slow sink, and rejects if one throws. After a crash the items of the last batch may come
+   * again, with the same `ids`.
+   */
+  sink<Item = Record<string, unknown>>(
+    from: Pipeline<Item> | string,
+    write: (items: Stored<Item>[], ids: number[]) => unknown,
+    { batchSize = 100 }: { batchSize?: number } = {},
+  ): this {
+    if (typeof write !== 'function' || !Number.isInteger(batchSize) || batchSize < 1) {
+      throw new UsageError('bad-handler', 'A sink was registered with the wrong arguments.', {
+        hint: 'Give a pipeline or a name, then the function, then any { batchSize } of 1 or more.',
+      });
+    }
+    this.#sinks.push({ name: typeof from === 'string' ? from : from.name, batchSize, write });
+    return this;
+  }
+
+  /** Adds start URLs to the run in hand, and resolves once they are stored. Between runs they wait for the next. */
+  add(urls: Start, options: FollowOptions = {}): Promise<void> {
+    const occasion = randomUUID();
+    return this.#intake.add([urls].flat().map((url) => linkTo(parseStartUrl(String(url)), 'start', options, occasion)));
+  }
+
+  /**
    * Starts a new run, from `start` or else from the configuration's. A URL that fails is a row, and a run that could
-   * fetch no start URL resolves as `failed`. It rejects only when the settings, the log-in or the database are at fault.
+   * fetch no start URL resolves as `failed`. It rejects only when the settings, the log-in, a sink or the database
+   * are at fault.
    */
   async run(start?: Start, options: RunOptions = {}): Promise<Summary> {
-    const plan = planNewRun(start === undefined ? this.#settings : { ...this.#settings, start });
-    return this.#work(
-      plan.settings.db,
-      plan.settings.fromRun === undefined,
-      (store) => launchNewRun(store, plan),
-      options,
-    );
+    return this.#work(options, (config) => {
+      // Where only added requests start the run, it takes its sites from them, and must not also GET their URLs.
+      const added = (start ?? config.start) === undefined ? this.#intake.urls : [];
+      const plan = planNewRun({ ...config, start: added.length > 0 ? added : (start ?? config.start) });
+      const launch = async (store: Store): Promise<Launch> => {
+        const launched = await launchNewRun(store, plan);
+        if (added.length > 0 && plan.settings.fromRun === undefined) await launched.writer.markSeeded();
+        return launched;
+      };
+      return { db: plan.settings.db, create: plan.settings.fromRun === undefined, launch };
+    });
   }
 
   /** Goes on with a run in `db`: the latest, unless one is named. This spider's settings beat the stored ones. */
@@ -85,7 +137,11 @@ export class BareSpider {
     if (db === undefined) {
       throw new UsageError('no-database', 'There is no database to resume from.', { hint: 'Set `db` to its path.' });
     }
-    return this.#work(db, false, (store) => launchResume(store, run, this.#settings), options);
+    return this.#work(options, (config) => ({
+      db,
+      create: false,
+      launch: (store) => launchResume(store, run, config),
+    }));
   }
 
   /** Starts no more requests until `resume`. Those in flight go on. */
@@ -107,9 +163,23 @@ export class BareSpider {
     return this.#current?.shift?.progress;
   }
 
-  get #settings(): Config {
-    if (this.#plugins.length === 0) return this.#config;
-    return { ...this.#config, plugins: [...(this.#config.plugins ?? []), ...this.#plugins] };
+  /** Handlers count as a setting, so that a run that had them is never resumed without them. */
+  async #settings(): Promise<Config> {
+    const handlers = this.#registry.isEmpty
+      ? []
+      : [(await import('./features/scrape/handler-plugin.js')).createHandlerPlugin(this.#registry)];
+    if (handlers.length + this.#plugins.length === 0) return this.#config;
+    return { ...this.#config, plugins: [...handlers, ...(this.#config.plugins ?? []), ...this.#plugins] };
+  }
+
+  async #sinkPlugins({ records }: Store, { plan }: Launch, wishes: Wishes): Promise<Plugin[]> {
+    if (this.#sinks.length === 0) return [];
+    const { createSinkPlugins } = await import('./features/scrape/sinks.js');
+    const onFailure = (error: Error): void => {
+      wishes.failure ??= error;
+      this.stop();
+    };
+    return createSinkPlugins(this.#sinks, { records, settings: plan.settings, env: process.env, onFailure });
   }
 
   #setPaused(paused: boolean): void {
@@ -124,12 +194,7 @@ export class BareSpider {
     this.#current.shift?.stop(graceMs);
   }
 
-  async #work(
-    db: string | undefined,
-    create: boolean,
-    launch: (store: Store) => Promise<Launch>,
-    options: RunOptions,
-  ): Promise<Summary> {
+  async #work(options: RunOptions, open: (config: Config) => Opening): Promise<Summary> {
     if (this.#current) {
       throw new UsageError('spider-busy', 'This spider is running already.', {
         hint: 'Await its run, or make another spider.',
@@ -143,9 +208,13 @@ export class BareSpider {
     if (signals.some(({ aborted }) => aborted)) abort();
     let store: Store | undefined;
     try {
+      const { db, create, launch } = open(await this.#settings());
       store = await openStore(db, { create });
-      return await this.#runShift(store, await launch(store), wishes);
+      const summary = await this.#runShift(store, await launch(store), wishes);
+      if (wishes.failure) throw wishes.failure;
+      return summary;
     } finally {
+      this.#intake.close();
       for (const signal of signals) signal.removeEventListener('abort', abort);
       this.#current = undefined;
       await store?.close();
@@ -157,7 +226,11 @@ export class BareSpider {
       ...launch,
       store,
       listeners: this.#listeners,
-      loadPlugins: this.#loadPlugins,
+      loadPlugins: async (...given) => [
+        ...(await this.#loadPlugins(...given)),
+        ...(await this.#sinkPlugins(store, launch, wishes)),
+        this.#intake.plugin,
+      ],
       throttles: new Throttles(),
       env: process.env,
     });

@@ -7,6 +7,8 @@ export interface ScrapeFlags {
   field?: string[] | undefined;
   follow?: string[] | undefined;
   table?: string | undefined;
+  from?: RecipeInput['from'];
+  key?: string[] | undefined;
 }
 
 function parseFields(flags: string[]): Record<string, Field> {
@@ -29,13 +31,15 @@ function parseFields(flags: string[]): Record<string, Field> {
 }
 
 /** The settings that the flags of `scrape` stand for. What no flag gives is left out, so that a file's value stays. */
-export function recipesFromFlags({ each, field = [], follow = [], table }: ScrapeFlags): {
+export function recipesFromFlags({ each, field = [], follow = [], table, from, key }: ScrapeFlags): {
   follow?: string[];
   scrape?: RecipeInput[];
 } {
   const recipe: RecipeInput = {
     ...(each !== undefined && { each }),
     ...(table !== undefined && { table }),
+    ...(from !== undefined && { from }),
+    ...(key !== undefined && { key }),
     ...(field.length > 0 && { fields: parseFields(field) }),
   };
   return { ...(follow.length > 0 && { follow }), ...(Object.keys(recipe).length > 0 && { scrape: [recipe] }) };

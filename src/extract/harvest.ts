@@ -69,9 +69,9 @@ export class Harvester {
     if (matched) count.matched++;
   }
 
-  countField(recipe: string, field: string, filled: boolean): void {
+  countField(recipe: string, field: string, filled: boolean, hasDefault: boolean): void {
     const counts = this.#fields.get(recipe) ?? new Map<string, FieldCount>();
-    const count = counts.get(field) ?? { recipe, field, items: 0, filled: 0 };
+    const count = counts.get(field) ?? { recipe, field, items: 0, filled: 0, hasDefault };
     this.#fields.set(recipe, counts.set(field, count));
     count.items++;
     if (filled) count.filled++;

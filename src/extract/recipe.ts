@@ -17,8 +17,8 @@ export interface CompiledRecipe {
   /** Nothing when the pages decide which fields there are. */
   columns: string[] | undefined;
   apply(visit: Visit): void;
-  /** Without a page, the detail's fields stay empty. */
-  complete(partial: JsonObject[], page: ParsedPage | undefined, harvester: Harvester): void;
+  readDetail(visit: Visit): JsonObject;
+  complete(partial: JsonObject[], detail: JsonObject, harvester: Harvester): void;
 }
 
 type RecipeSetting = Pick<Setting, 'recipe' | 'localeNamed'>;
@@ -85,6 +85,7 @@ export function compileRecipe(recipe: Recipe, outer: RecipeSetting): CompiledRec
   const follows = recipe.follow.map((field) => compileLinks(field, at('follow', false)));
   const allFields: CompiledField[] = [...(fields ?? []), ...detailFields];
   const declared = allFields.map((field) => field.name);
+  const defaulted = new Set(allFields.flatMap((field) => (field.options.default === undefined ? [] : field.name)));
   located(at('fields'), () => check(recipe, declared));
 
   function readItem(scope: Match, visit: Visit): JsonObject | undefined {
@@ -102,7 +103,9 @@ export function compileRecipe(recipe: Recipe, outer: RecipeSetting): CompiledRec
     const settled = settle(allFields, found, { harvester });
     if (!settled) return;
     const data = fields ? settled : { ...found, ...settled };
-    for (const field of Object.keys(data)) harvester.countField(name, field, !isEmpty(member(found, field)));
+    for (const field of Object.keys(data)) {
+      harvester.countField(name, field, !isEmpty(member(found, field)), defaulted.has(field));
+    }
     const key = recipe.key.map((field) => member(found, field) ?? null);
     harvester.emit(
       key.every(isEmpty) ? { recipe: name, data } : { recipe: name, key: JSON.stringify([name, ...key]), data },
@@ -122,9 +125,9 @@ export function compileRecipe(recipe: Recipe, outer: RecipeSetting): CompiledRec
         else if (data && (scope.kind !== 'page' || fields)) emit(data, harvester);
       }
     },
-    complete(partial, page, harvester) {
-      const extra = page ? readFields(detailFields, WHOLE_PAGE, { page, harvester }).data : {};
-      for (const data of partial) emit({ ...data, ...structuredClone(extra) }, harvester);
+    readDetail: (visit) => readFields(detailFields, WHOLE_PAGE, visit).data,
+    complete(partial, detail, harvester) {
+      for (const data of partial) emit({ ...data, ...structuredClone(detail) }, harvester);
     },
   };
 }

@@ -3,21 +3,30 @@ import { Cache } from '../model/cache.js';
 import { DraglineError, toFailure } from '../model/errors.js';
 import type { Harvest, PendingItem } from './harvest.js';
 import { Harvester } from './harvest.js';
+import type { JsonObject } from './json.js';
 import { compileLinks } from './links.js';
-import type { ParsedPage } from './page.js';
+import { ParsedPage } from './page.js';
 import { badRecipe, WHOLE_PAGE } from './query.js';
 import type { CompiledRecipe } from './recipe.js';
 import { compileRecipe } from './recipe.js';
 import type { Locale } from './values/locale.js';
 import { loadLocale } from './values/locale.js';
 
+const NO_DETAIL = {
+  code: 'detail-page-failed',
+  message: 'The detail page could not be fetched, so its fields are empty.',
+};
+
+/** What was read from one detail page, by recipe. */
+export type Details = [recipe: string, fields: JsonObject][];
+
 export interface Recipes {
   /** The declared fields in order, for CSV. Nothing when some recipe takes its fields from the pages. */
   columns: string[] | undefined;
   /** Throws a `DraglineError` for a page that is past a limit. */
   apply(page: ParsedPage): Harvest;
-  /** Finishes the items that waited for a detail page. Pass no page when it could not be had. */
-  complete(pending: PendingItem[], page: ParsedPage | undefined): Harvest;
+  /** Finishes the items that waited for a detail page: from the page, from what it gave before, or from nothing. */
+  complete(pending: PendingItem[], source: ParsedPage | Details | undefined): Harvest & { details: Details };
 }
 
 /** Refuses a bad selector or recipe with a `UsageError` that says where it is. */
@@ -46,23 +55,23 @@ export function compileRecipes({ follow, scrape }: ScrapeSettings): Recipes {
       return visit.harvester.finish();
     },
 
-    complete(pending, page) {
+    complete(pending, source) {
       const harvester = new Harvester();
+      const details = new Map(Array.isArray(source) ? source : []);
       for (const [name, recipe] of recipes) {
         const partial = pending.filter((item) => item.recipe === name).map((item) => item.data);
         if (partial.length === 0) continue;
         const place = { recipe: name, place: 'detail' };
-        const message = 'The detail page could not be fetched, so its fields are empty.';
-        if (!page) harvester.warn(place, { code: 'detail-page-failed', message });
         try {
-          recipe.complete(partial, page, harvester);
+          if (source instanceof ParsedPage) details.set(name, recipe.readDetail({ page: source, harvester }));
+          else if (!details.has(name)) harvester.warn(place, NO_DETAIL);
         } catch (error) {
           if (!(error instanceof DraglineError)) throw error;
           harvester.warn(place, toFailure(error, error.code));
-          recipe.complete(partial, undefined, harvester);
         }
+        recipe.complete(partial, details.get(name) ?? {}, harvester);
       }
-      return harvester.finish();
+      return { ...harvester.finish(), details: [...details] };
     },
   };
 }

@@ -4,6 +4,7 @@ export interface FieldCount {
   field: string;
   items: number;
   filled: number;
+  hasDefault: boolean;
 }
 
 /** How often a selector was applied, to a page or an item, and how often it found something. */

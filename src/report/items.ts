@@ -1,7 +1,7 @@
 // A run's items as they were scraped: in their columns, and with their encrypted fields opened.
-import { type Cipher, createCipher, isEncrypted } from '../model/cipher.js';
+import { type Cipher, createCipher } from '../model/cipher.js';
+import { openFields } from '../model/sealed-fields.js';
 import type { RunView } from '../model/stored.js';
-import { mapBatches } from './exports.js';
 import { encodeRecords, type Layout, type RecordFormat, toJson } from './records.js';
 
 type Environment = Readonly<Record<string, string | undefined>>;
@@ -20,7 +20,7 @@ interface ItemSettings {
 
 const REFERENCE = /\$\{(\w+)\}/g;
 
-export const ITEM_LAYOUT: Layout<unknown> = { columns: [], text: toJson };
+export const itemLayout = (columns: string[]): Layout<unknown> => ({ columns, text: toJson });
 
 const isRow = (data: unknown): data is Row => typeof data === 'object' && data !== null && !Array.isArray(data);
 
@@ -33,27 +33,6 @@ function cipherAtHand(key: string, env: Environment): Cipher | undefined {
   const isKnown = names.length > 0 && names.every((name) => env[name] !== undefined);
   const secret = isKnown ? key.replace(REFERENCE, (_, name: string) => env[name] ?? '') : env.DRAGLINE_ENCRYPTION_KEY;
   return secret ? createCipher(secret) : undefined;
-}
-
-/** Without the key, encrypted fields stay as they are stored. */
-export async function itemsOf(
-  view: RunView,
-  env: Environment,
-): Promise<() => AsyncIterable<{ name: string; data: unknown }[]>> {
-  const { encryption }: ItemSettings = await view.config();
-  const fields = [encryption?.fields ?? []].flat();
-  const cipher = encryption && fields.length > 0 ? cipherAtHand(encryption.key, env) : undefined;
-  return () =>
-    mapBatches(view.items(), ({ name, data }) => ({ name, data: cipher ? openFields(data, fields, cipher) : data }));
-}
-
-function openFields(data: unknown, fields: string[], cipher: Cipher): unknown {
-  if (!isRow(data)) return data;
-  const open = (name: string, value: unknown): unknown =>
-    fields.includes(name) && typeof value === 'string' && isEncrypted(value)
-      ? JSON.parse(cipher.decrypt(value))
-      : value;
-  return Object.fromEntries(Object.entries(data).map(([name, value]) => [name, open(name, value)]));
 }
 
 /** The fields that recipes declare, then any other key in the order that it was first seen. */
@@ -69,11 +48,17 @@ async function columnsOf(view: RunView): Promise<string[]> {
   return [...columns];
 }
 
+/** Without the key, encrypted fields stay as they are stored. */
 export async function* exportItems(view: RunView, format: RecordFormat, env: Environment): AsyncIterable<string> {
-  const items = await itemsOf(view, env);
+  const { encryption }: ItemSettings = await view.config();
+  const fields = [encryption?.fields ?? []].flat();
+  const cipher = encryption && fields.length > 0 ? cipherAtHand(encryption.key, env) : undefined;
   const isFlat = format === 'csv';
   async function* records(): AsyncIterable<unknown[]> {
-    for await (const batch of items()) yield batch.map(({ data }) => (isFlat ? toRow(data) : data));
+    for await (const batch of view.items()) {
+      const items = batch.map(({ data }) => (cipher ? openFields(data, fields, cipher) : data));
+      yield isFlat ? items.map(toRow) : items;
+    }
   }
-  yield* encodeRecords(records(), format, isFlat ? { ...ITEM_LAYOUT, columns: await columnsOf(view) } : ITEM_LAYOUT);
+  yield* encodeRecords(records(), format, itemLayout(isFlat ? await columnsOf(view) : []));
 }

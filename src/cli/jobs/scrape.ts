@@ -1,1 +1,20 @@
-export { createJob } from './crawl.js';
+import { describeFindings } from '../../engine/features/scrape/findings.js';
+import { exportItems, itemLayout } from '../../report/items.js';
+import { createEncoder, type RecordFormat } from '../../report/records.js';
+import type { Job } from './job.js';
+
+export function createJob(): Job<RecordFormat> {
+  return {
+    formats: ['jsonl', 'json', 'csv'],
+    // CSV's header may need every item, so it is written from the database.
+    async stream(spider, format, emit) {
+      if (format === 'csv') return undefined;
+      const encoder = await createEncoder(format, itemLayout([]));
+      spider.on('started', () => emit(encoder.head));
+      spider.sink('*', (items) => emit(encoder.rows(items)), { batchSize: 1000 });
+      return encoder.tail;
+    },
+    document: (view, format) => exportItems(view, format, process.env),
+    conclude: async (view) => ({ lines: await describeFindings(view) }),
+  };
+}

@@ -14,6 +14,9 @@ export const limitsSchema = z.strictObject({
   pages: z.int().min(1).optional().describe('The most URLs requested in the run.'),
   duration: duration.optional().describe('The longest that a run goes on each time it is started or resumed.'),
   linksPerPage: z.int().min(1).default(100_000).describe('The most links read from one page.'),
+  extractTime: duration
+    .optional()
+    .describe('The longest that recipes may work on one page. A page that takes longer fails the run.'),
   ...siteLimitsSchema.shape,
 });
 

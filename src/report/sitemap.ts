@@ -1,3 +1,5 @@
+import type { RunView, StoredResource } from '../model/stored.js';
+
 export interface SitemapUrl {
   loc: string;
   /** A W3C Datetime. */
@@ -23,6 +25,29 @@ const MAX_LOC_LENGTH = 2047;
 
 const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&apos;' };
 const LINES_PER_CHUNK = 500;
+
+/** A run's HTML pages that are in its scope and answered 200, or 304 in an incremental run, in the order of their keys. */
+export async function* pagesOf(view: RunView): AsyncIterable<SitemapUrl> {
+  let last: string | undefined;
+  for await (const batch of view.resources({ status: [200, 304], order: 'key' })) {
+    for (const resource of batch) {
+      if (resource.url === last || !isPage(resource) || !(await isInScope(view, resource))) continue;
+      last = resource.url;
+      const modified = new Date(resource.lastModified ?? '').toJSON() as string | null;
+      yield { loc: resource.url, lastmod: modified?.replace('.000', '') };
+    }
+  }
+}
+
+function isPage({ method, status, contentType, state }: StoredResource): boolean {
+  const isHtml = contentType === 'text/html' || contentType === 'application/xhtml+xml';
+  return isHtml && method === 'GET' && state !== 'fetch-error' && (status === 200 || status === 304);
+}
+
+/** What is fetched beyond the scope, to be checked or embedded, is not parsed. */
+async function isInScope(view: RunView, { id, state }: StoredResource): Promise<boolean> {
+  return state !== 'parse-ignored' || (await view.decisions(id)).parse?.rule !== 'scope';
+}
 
 /**
  * Writes entries as one sitemap, or as several and then their index. URLs too long for the protocol are left out.

@@ -1,5 +1,55 @@
+import { lstatSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import { type Answer, requireSuccess } from '../../engine/visitor.js';
 import { UsageError } from '../../model/errors.js';
+import { printable } from '../../model/text.js';
+import { examples } from '../help.js';
+import { checkWritable, print, writeOutput } from '../output.js';
+import { downloadName, FILE_SIZE_FLAG } from '../tools/saving.js';
+import { addVisiting, startOf, visiting } from '../tools/visiting.js';
 
-export function define(): void {
-  throw new UsageError('not-built', 'The command download is not built yet.');
+interface Options {
+  output?: string;
+  force?: boolean;
+}
+
+const isFolder = (path: string): boolean =>
+  /[\\/]$/.test(path) || statSync(path, { throwIfNoEntry: false })?.isDirectory() === true;
+
+/** The server chooses this name, so it replaces nothing unasked, and never leads through a link. */
+function pathIn(folder: string, { url, response }: Answer, force: boolean): string {
+  const path = join(folder, downloadName(url, response.headers));
+  const found = lstatSync(path, { throwIfNoEntry: false });
+  if (!found || (force && found.isFile())) return path;
+  throw new UsageError('file-exists', `${path} is there already.`, {
+    hint: `${found.isFile() ? 'Replace it with --force, or name' : 'Name'} another file with -o.`,
+  });
+}
+
+export function define(command: Command): void {
+  const setUp = addVisiting(command, { Limits: [FILE_SIZE_FLAG] });
+  command
+    .description("Save a URL's body, and print the file's path. The file appears only once it is whole.")
+    .argument('<url>', 'the URL')
+    .argument('[path]', 'the same as -o')
+    .option('-o, --output <path>', 'the file, or a folder in which the server names it (default: this folder)')
+    .option('--force', 'replace a file of the name that the server gives')
+    .addHelpText('after', examples(['download example.com/report.pdf', 'download example.com/latest -o files/']))
+    .action(async (url: string, given: string | undefined, { output = given ?? '.', force = false }: Options) => {
+      if (output === '-') {
+        throw new UsageError('bad-usage', 'A download goes to a file.', { hint: '`dragline fetch` prints a body.' });
+      }
+      const { plan } = await setUp(url);
+      if (!isFolder(output)) checkWritable(output);
+      const saved = await visiting(plan, (visitor) =>
+        visitor.read(startOf(plan), async (answer) => {
+          requireSuccess(answer);
+          const path = isFolder(output) ? pathIn(output, answer, force) : output;
+          await writeOutput(path, answer.response.body.stream(plan.sites.for(answer.url).limits.fileSize));
+          return path;
+        }),
+      );
+      await print(`${printable(saved)}\n`);
+    });
 }

@@ -1,5 +1,17 @@
-import { UsageError } from '../../model/errors.js';
+import type { Command } from 'commander';
+import { printable } from '../../model/text.js';
+import { EMAIL_LAYOUT } from '../../report/exports.js';
+import { examples } from '../help.js';
+import { addFinding } from '../tools/findings.js';
 
-export function define(): void {
-  throw new UsageError('not-built', 'The command emails is not built yet.');
+export function define(command: Command): void {
+  addFinding(
+    command,
+    { ...EMAIL_LAYOUT, text: ({ address }) => printable(address) },
+    ({ emails, page }) => emails.map((address) => ({ address, page })),
+    { sources: ['default', 'text', 'comment'] },
+  );
+  command
+    .description("List the e-mail addresses in a document's mailto: links, text and comments.")
+    .addHelpText('after', examples(['emails example.com/contact', 'emails page.html --sources html']));
 }

@@ -1,23 +1,51 @@
+import { basename, dirname, join } from 'node:path';
 import { Argument, type Command } from 'commander';
+import { UsageError } from '../../model/errors.js';
+import type { RunView } from '../../model/stored.js';
+import { parseStartUrl } from '../../model/url.js';
 import { EXPORTS } from '../../report/exports.js';
+import { pagesOf, sitemapFiles } from '../../report/sitemap.js';
 import { examples } from '../help.js';
-import { chooseFormat, writeOutput } from '../output.js';
+import { chooseFormat, isFile, type OutputChoice, writeOutput } from '../output.js';
 import { addReading, RUN_OPTION } from '../reading.js';
+
+async function exportSitemap(view: RunView, { file, format }: OutputChoice, base: string | undefined): Promise<void> {
+  chooseFormat({ format }, ['xml']);
+  const { start } = await view.run();
+  const baseUrl = base === undefined ? new URL('/', start ?? 'http://localhost') : parseStartUrl(base);
+  const name = isFile(file) ? basename(file) : 'sitemap.xml';
+  for await (const part of sitemapFiles(pagesOf(view), { baseUrl, name })) {
+    if (!isFile(file) && part.name !== name) {
+      throw new UsageError('bad-usage', 'The run has more pages than one sitemap may hold.', {
+        hint: 'Add -o sitemap.xml: that becomes the index, with its parts beside it.',
+      });
+    }
+    await writeOutput(isFile(file) ? join(dirname(file), part.name) : file, part.chunks);
+  }
+}
 
 export function define(command: Command): void {
   const read = addReading(command);
   command
     .description("Write a run's records, as JSON Lines unless --format or the file's extension says otherwise.")
-    .addArgument(new Argument('<what>', 'the records').choices(Object.keys(EXPORTS)))
+    .addArgument(new Argument('<what>', 'the records').choices([...Object.keys(EXPORTS), 'sitemap']))
     .option(...RUN_OPTION)
+    .option('--base <url>', "the folder that a split sitemap will be served from (default: the site's root)")
     .addHelpText(
       'after',
-      examples(['export resources -o site.csv', 'export links --run 2', 'export emails --format text']),
+      examples([
+        'export resources -o site.csv',
+        'export links --run 2',
+        'export emails --format text',
+        'export sitemap -o public/sitemap.xml',
+      ]),
     )
-    .action((what: keyof typeof EXPORTS, { run }: { run?: number }) =>
+    .action((what: keyof typeof EXPORTS | 'sitemap', { run, base }: { run?: number; base?: string }) =>
       read(async (store, output) => {
+        const view = await store.view(run);
+        if (what === 'sitemap') return exportSitemap(view, output, base);
         const format = chooseFormat(output, ['jsonl', 'json', 'csv', 'text']);
-        await writeOutput(output.file, EXPORTS[what](await store.view(run), format));
+        await writeOutput(output.file, EXPORTS[what](view, format));
       }),
     );
 }

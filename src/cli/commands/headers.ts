@@ -1,5 +1,56 @@
-import { UsageError } from '../../model/errors.js';
+import { isUtf8 } from 'node:buffer';
+import type { Command } from 'commander';
+import type { Hop, Visitor } from '../../engine/visitor.js';
+import { printable } from '../../model/text.js';
+import { encodeRecords, type Layout, RECORD_FORMATS } from '../../report/records.js';
+import { OUTPUT_FLAGS } from '../flags.js';
+import { examples } from '../help.js';
+import { chooseFormat, writeOutput } from '../output.js';
+import { addVisiting, startOf, visiting } from '../tools/visiting.js';
 
-export function define(): void {
-  throw new UsageError('not-built', 'The command headers is not built yet.');
+interface Head {
+  url: string;
+  status: number;
+  statusText: string;
+  /** Set-Cookie is a list, since its values cannot be joined. */
+  headers: Record<string, string | string[]>;
+}
+
+const LAYOUT: Layout<Head> = {
+  columns: ['url', 'status', 'statusText', 'headers'],
+  text({ url, status, statusText, headers }) {
+    const fields = Object.entries(headers).flatMap(([name, value]) => [value].flat().map((one) => `${name}: ${one}`));
+    return [[status, statusText, url].filter(Boolean).join(' '), ...fields, ''].map(printable).join('\n');
+  },
+};
+
+function headOf({ url, response }: Hop, visitor: Visitor): Head {
+  function shown(value = ''): string {
+    const bytes = Buffer.from(value, 'latin1');
+    return visitor.scrub(isUtf8(bytes) ? bytes.toString() : value);
+  }
+  const { status, statusText, setCookies } = response;
+  const headers: Head['headers'] = Object.fromEntries(
+    Object.entries(response.headers).map(([name, value]) => [name, shown(value)]),
+  );
+  if (setCookies.length > 0) headers['set-cookie'] = setCookies.map(shown);
+  return { url: visitor.show(url), status, statusText: shown(statusText), headers };
+}
+
+export function define(command: Command): void {
+  const setUp = addVisiting(command, { Output: OUTPUT_FLAGS });
+  command
+    .description('Print the status and headers that a GET is answered with, for each redirect too.')
+    .argument('<url>', 'the URL')
+    .addHelpText('after', examples(['headers example.com', 'headers localhost:3000/api --format json']))
+    .action(async (url: string) => {
+      const { plan, output } = await setUp(url);
+      const format = chooseFormat(output, RECORD_FORMATS);
+      const heads = await visiting(plan, async (visitor) => {
+        const answer = await visitor.get(startOf(plan));
+        await answer.response.body.discard();
+        return [...answer.redirects, answer].map((hop) => headOf(hop, visitor));
+      });
+      await writeOutput(output.file, encodeRecords([heads], format, LAYOUT));
+    });
 }

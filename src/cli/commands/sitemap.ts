@@ -1,5 +1,129 @@
-import { UsageError } from '../../model/errors.js';
+import { Readable } from 'node:stream';
+import { type Command, InvalidArgumentError } from 'commander';
+import type { Plan } from '../../config/resolve.js';
+import { parseLastmod } from '../../discover/sitemap/lastmod.js';
+import { readSitemap, type SitemapEntry } from '../../discover/sitemap/read.js';
+import type { Visitor } from '../../engine/visitor.js';
+import { DraglineError, UsageError } from '../../model/errors.js';
+import { compilePattern } from '../../model/pattern.js';
+import { plural, printable } from '../../model/text.js';
+import { parseDuration } from '../../model/units.js';
+import { encodeRecords, type Layout, RECORD_FORMATS } from '../../report/records.js';
+import { EXIT } from '../exit.js';
+import { flag, OUTPUT_FLAGS } from '../flags.js';
+import { examples } from '../help.js';
+import { readInput } from '../input.js';
+import { chooseFormat, writeOutput } from '../output.js';
+import { log, printError, warn } from '../terminal.js';
+import { type SitemapSource, sitemapsAt, walkSitemaps, webSitemap } from '../tools/sitemaps.js';
+import { addVisiting, isFileArgument, startOf, visiting } from '../tools/visiting.js';
 
-export function define(): void {
-  throw new UsageError('not-built', 'The command sitemap is not built yet.');
+const MAX_PROBLEMS_SHOWN = 100;
+
+interface Options {
+  base?: string;
+  since?: number;
+  follow?: boolean;
+}
+
+interface Entry extends Pick<SitemapEntry, 'loc' | 'kind'> {
+  lastmod: string | null;
+  changefreq: string | null;
+  priority: number | null;
+}
+
+const LAYOUT: Layout<Entry> = {
+  columns: ['loc', 'lastmod', 'changefreq', 'priority', 'kind'],
+  text: ({ loc }) => printable(loc),
+};
+
+const FILTER_FLAGS = [
+  flag('--include <pattern>', 'include', 'list only URLs that match a glob or re:REGEX; repeatable', (typed) => typed),
+  flag('--exclude <pattern>', 'exclude', 'list no URL that matches; repeatable', (typed) => typed),
+];
+
+function parseSince(text: string): number {
+  const age = /[a-z]$/i.test(text) ? parseDuration(text) : undefined;
+  const time = age === undefined ? parseLastmod(text) : Date.now() - age;
+  if (time !== undefined) return time;
+  throw new InvalidArgumentError('Give a date such as 2024-12-31, or an age such as 7d.');
+}
+
+function filterOf({ settings }: Plan, since: number | undefined): (entry: SitemapEntry) => boolean {
+  const [included, excluded] = [settings.include.map(compilePattern), settings.exclude.map(compilePattern)];
+  return ({ loc, lastmod = '' }) => {
+    if (since !== undefined && (parseLastmod(lastmod) ?? -Infinity) < since) return false;
+    if (included.length + excluded.length === 0) return true;
+    const url = new URL(loc);
+    return (included.length === 0 || included.some((test) => test(url))) && !excluded.some((test) => test(url));
+  };
+}
+
+async function fileSitemap(file: string, { starts, settings }: Plan): Promise<SitemapSource> {
+  const maxBytes = settings.limits.sitemapSize;
+  const chunks = Readable.from([await readInput(file, maxBytes)]);
+  return { name: file, batches: readSitemap(chunks, { url: starts[0], maxBytes }) };
+}
+
+/** Lists what can be read, and tells of the rest. It fails if nothing can. */
+async function* listEntries(
+  visitor: Visitor,
+  file: string | undefined,
+  { since, follow = file === undefined }: Options,
+): AsyncIterable<Entry[]> {
+  const { plan } = visitor;
+  const isWanted = filterOf(plan, since);
+  const open = (url: string): SitemapSource => webSitemap(visitor, url);
+  const roots = file ? [await fileSitemap(file, plan)] : (await sitemapsAt(visitor, startOf(plan))).map(open);
+  const failures: DraglineError[] = [];
+  let [read, problems] = [0, 0];
+  for await (const entries of walkSitemaps(roots, {
+    open: follow ? open : undefined,
+    onProblem: (message) => ++problems <= MAX_PROBLEMS_SHOWN && warn(visitor.scrub(message)),
+    onFailure(name, { code, message }) {
+      const text = visitor.scrub(`${name}: ${code}: ${message}`);
+      if (code === 'external-host') warn(text);
+      else failures.push(new (name === file ? UsageError : DraglineError)(code, text));
+    },
+  })) {
+    read += entries.length;
+    if (read === 0) continue;
+    yield entries.filter(isWanted).map(({ loc, lastmod = null, changefreq = null, priority = null, kind }) => {
+      return { loc: visitor.show(loc), lastmod, changefreq, priority, kind };
+    });
+  }
+  if (problems > MAX_PROBLEMS_SHOWN) log(`And ${plural(problems - MAX_PROBLEMS_SHOWN, 'more problem')}.`);
+  const fatal = read === 0 ? failures.pop() : undefined;
+  for (const failure of failures) {
+    printError(failure.message);
+    process.exitCode = failure instanceof UsageError ? EXIT.usage : EXIT.failed;
+  }
+  if (fatal) throw fatal;
+}
+
+export function define(command: Command): void {
+  const setUp = addVisiting(command, { Filters: FILTER_FLAGS, Output: OUTPUT_FLAGS });
+  command
+    .description("List a sitemap's entries, through any indexes. Invalid ones are reported on standard error.")
+    .argument('<url-or-file>', "a sitemap, or a site's root for all of its sitemaps; - is standard input")
+    .option('--since <date>', 'list only entries whose lastmod is this or later; an age such as 7d will do', parseSince)
+    .option('--base <url>', 'the URL at which a file is served')
+    .option('--follow', 'fetch the sitemaps that an index names (the default for a URL)')
+    .option('--no-follow', 'list them instead (the default for a file)')
+    .addHelpText(
+      'after',
+      examples([
+        'sitemap example.com',
+        "sitemap example.com/sitemap.xml --include '/blog/*' --since 2024-01-01 -o posts.csv",
+        'sitemap sitemap.xml.gz --base https://example.com/',
+      ]),
+    )
+    .action(async (argument: string, options: Options) => {
+      const file = isFileArgument(argument, options.base) ? argument : undefined;
+      const { plan, output } = await setUp(file === undefined ? argument : options.base);
+      const format = chooseFormat(output, RECORD_FORMATS);
+      await visiting(plan, (visitor) =>
+        writeOutput(output.file, encodeRecords(listEntries(visitor, file, options), format, LAYOUT)),
+      );
+    });
 }

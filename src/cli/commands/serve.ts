@@ -1,5 +1,64 @@
-import { UsageError } from '../../model/errors.js';
+import { randomBytes } from 'node:crypto';
+import type { Command } from 'commander';
+import { EXIT } from '../exit.js';
+import { asList, asNumber, asTrue, DB_FLAG, flag } from '../flags.js';
+import { examples } from '../help.js';
+import { print } from '../output.js';
+import { addSettings, configOfLayers } from '../settings.js';
 
-export function define(): void {
-  throw new UsageError('not-built', 'The command serve is not built yet.');
+const SHORT_TOKEN = 16;
+
+// biome-ignore format: a table
+const FLAGS = [
+  flag('--port <n>', 'service.port', 'the port to listen on (default: 8787); 0 takes a free one', asNumber),
+  flag('--bind <address>', 'service.bind', 'the address to listen on (default: 127.0.0.1)'),
+  flag('--hosts <list>', 'service.hosts', 'the host names by which it is reached, besides localhost', asList),
+  flag('--allow-private', 'service.allowPrivate', 'let submitted runs and webhooks reach private addresses', asTrue),
+  flag('--max-runs <n>', 'service.maxRuns', 'runs at once (default: 4); further ones queue', asNumber),
+  flag('--rate <n>', 'throttle.rate', 'the most requests a second per host, for any run; 0 lifts the limit', asNumber),
+  DB_FLAG,
+];
+
+/** Resolves at the first signal. A second one ends the process. */
+function untilSignal(): Promise<string> {
+  let isStopping = false;
+  return new Promise((resolve) => {
+    const onSignal = (signal: string): void => {
+      if (isStopping) process.exit(EXIT.interrupted);
+      isStopping = true;
+      resolve(signal);
+    };
+    process.on('SIGINT', onSignal).on('SIGTERM', onSignal);
+  });
+}
+
+export function define(command: Command): void {
+  const readLayers = addSettings(command, { Options: FLAGS });
+  command
+    .option('-v, --verbose', 'log each request of each run')
+    .addHelpText('after', '\nThe token is DRAGLINE_TOKEN, or else one that is printed at the start.')
+    .addHelpText('after', examples(['serve', 'serve --port 8080 --allow-private', 'serve --config schedules.yaml']))
+    .action(async ({ verbose }: { verbose?: boolean }) => {
+      const config = configOfLayers(await readLayers());
+      const [{ createLog }, { startService }] = await Promise.all([
+        import('../../service/log.js'),
+        import('../../service/service.js'),
+      ]);
+      const log = createLog(verbose);
+      const given = process.env.DRAGLINE_TOKEN?.trim();
+      const token = given || randomBytes(24).toString('base64url');
+      if (token.length < SHORT_TOKEN)
+        log.warn(`DRAGLINE_TOKEN has fewer than ${SHORT_TOKEN} characters, and could be guessed.`);
+      const signal = untilSignal();
+      const service = await startService({ config, token, env: process.env, log });
+      try {
+        // On standard output, so that the token stays out of the log.
+        const { url } = service;
+        await print(`Listening on ${url}\n${given ? '' : `Token: ${token}\nDashboard: ${url}/#token=${token}\n`}`);
+        log.info({ signal: await signal }, 'draining');
+      } finally {
+        await service.close();
+      }
+      log.info('stopped');
+    });
 }

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { count, duration, oneOrMany, size } from '../values.js';
+import { runNetworkShape } from './network.js';
 
 const service = z.strictObject({
   port: count.max(65535).default(8787).describe('The port to listen on; 0 takes a free one.'),
@@ -7,6 +8,10 @@ const service = z.strictObject({
   hosts: oneOrMany(z.string().min(1))
     .default([])
     .describe('The host names by which the service is reached, besides localhost and IP addresses.'),
+  allowPrivate: z.boolean().default(false).describe('Lets what comes by the API reach private addresses.'),
+  allowAddresses: runNetworkShape.allowAddresses.describe(
+    'Host names, addresses and CIDR ranges that what comes by the API may reach though they are private.',
+  ),
   maxRuns: z.int().min(1).default(4).describe('Runs at once. Further runs wait in a queue.'),
   maxQueued: z.int().min(1).default(100).describe('The longest queue of runs.'),
   requestRate: z.number().positive().default(200).describe('API requests a second from one address.'),
@@ -81,8 +86,8 @@ const alertRuleSchema = z.discriminatedUnion('when', [
   alertRule('stalled', duration, 'The time since a running run last finished a request.'),
   alertRule('memory', size, "The service's resident memory."),
   alertRule('failed-runs', count, "A schedule's failed runs in a row."),
-  alertRule('item-drop', share, "The share by which a schedule's items have dropped since its last sound run."),
-  alertRule('fill-drop', share, 'How far the share of items that have a field has dropped since the last sound run.'),
+  alertRule('item-drop', share, "The share by which a schedule's items fall short of the mean of its last five runs."),
+  alertRule('fill-drop', share, 'How far the share of items that have a field falls short of that mean.'),
 ]);
 
 const alerts = z.strictObject({

@@ -19,7 +19,7 @@ export interface Route {
   open?: true;
 }
 
-const { pageOf } = answers;
+const { countedPageOf, pageOf } = answers;
 const integer = z.coerce.number<number | string>().int().min(1);
 const id = integer.describe("The run's id.");
 const run = z.strictObject({ id });
@@ -59,13 +59,15 @@ export const ROUTES = {
   deleteRun: { method: 'delete', path: '/api/runs/:id', about: 'Stops a run, and deletes all of it.', input: run },
   getConfig: { method: 'get', path: '/api/runs/:id/config', about: "A run's configuration, less its secrets.", input: run, answer: z.record(z.string(), z.unknown()) },
   getStats: { method: 'get', path: '/api/runs/:id/stats', about: 'Statuses, hosts and throughput.', input: run, answer: answers.statsSchema },
+  getOverview: { method: 'get', path: '/api/runs/:id/overview', about: 'Outcomes, response times, types and refusals.', input: run, answer: answers.overviewSchema },
   watchRun: { method: 'get', path: '/api/runs/:id/events', about: 'Server-sent events, each a Progress: `progress` every second, and `end` once the run has ended.', input: run, answer: 'text/event-stream' },
 
   listResources: {
     method: 'get', path: '/api/runs/:id/resources', about: 'Lists URLs in the order of discovery.', answer: pageOf(answers.resourceSchema),
     input: paged.extend({
       search,
-      state: z.enum(RESOURCE_STATES).optional(),
+      prefix: url.optional().describe('Text that the URL starts with.'),
+      state: z.string().transform((list) => list.split(',')).pipe(z.array(z.enum(RESOURCE_STATES))).optional().describe('States, separated by commas.'),
       status: z.string().regex(/^[1-9](\d\d|xx)$/, 'expected a status such as 404 or 4xx').optional().describe('Such as 404 or 4xx.'),
     }),
   },
@@ -85,7 +87,7 @@ export const ROUTES = {
     input: run.extend({ url }),
   },
   listProblems: {
-    method: 'get', path: '/api/runs/:id/problems', about: 'Lists broken links.', answer: pageOf(answers.problemSchema),
+    method: 'get', path: '/api/runs/:id/problems', about: 'Lists broken links.', answer: countedPageOf(answers.problemSchema),
     input: paged.extend({ search, kind: answers.problemKindSchema.optional() }),
   },
   listItems: {
@@ -96,7 +98,7 @@ export const ROUTES = {
     }),
   },
   diff: {
-    method: 'get', path: '/api/runs/:id/diff', about: 'What has changed since an earlier run.', answer: pageOf(answers.changeSchema).extend({ against: z.number() }),
+    method: 'get', path: '/api/runs/:id/diff', about: 'What has changed since an earlier run.', answer: countedPageOf(answers.changeSchema).extend({ against: z.number() }),
     input: paged.extend({
       against: integer.optional().describe('The earlier run; without it, the last one that is done and has the same start.'),
       change: answers.changeKindSchema.optional(),

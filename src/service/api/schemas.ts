@@ -20,6 +20,10 @@ export function pageOf<Row extends z.ZodType>(row: Row) {
   });
 }
 
+export function countedPageOf<Row extends z.ZodType>(row: Row) {
+  return pageOf(row).extend({ counts: counts.describe('Rows of each kind, before any filter.') });
+}
+
 export const runStateSchema = z.enum(['queued', 'running', 'paused', 'done', 'stopped', 'failed']);
 
 export const runSchema = z
@@ -54,18 +58,39 @@ export const runSchema = z
   })
   .meta({ id: 'Run' });
 
+const hosts = z
+  .array(z.object({ origin: z.string(), requested: z.number(), errors: z.number(), queued: z.number() }))
+  .describe('The 50 busiest.');
+
 export const statsSchema = z
   .object({
     urls: z.number().describe('URLs known.'),
     bytes: z.number(),
     states: counts,
     statuses: counts.describe('Requested URLs by status; `none` had no answer.'),
-    hosts: z
-      .array(z.object({ origin: z.string(), requested: z.number(), errors: z.number(), queued: z.number() }))
-      .describe('The 50 busiest.'),
+    hosts,
     throughput: z.array(z.number()).describe('URLs requested in each of the last 120 seconds, while it runs.'),
   })
   .meta({ id: 'Stats' });
+
+const count = z.number();
+
+export const overviewSchema = z
+  .object({
+    run: runSchema,
+    outcomes: z.record(z.enum(['ok', 'redirect', 'failed', 'skipped', 'waiting']), count),
+    bytes: z.number(),
+    items: z.number(),
+    statuses: z.array(z.object({ status: number, count })),
+    times: z.array(z.object({ fromMs: z.number(), count })),
+    medianMs: number,
+    p95Ms: number,
+    types: z.array(z.object({ type: z.string(), count })),
+    refused: z.array(z.object({ rule: z.string(), count })),
+    hosts,
+    slowest: z.array(z.object({ url: z.string(), timeMs: z.number() })),
+  })
+  .meta({ id: 'Overview' });
 
 export const progressSchema = z.object({ run: runSchema, stats: statsSchema }).meta({ id: 'Progress' });
 
@@ -157,10 +182,16 @@ export const itemSchema = z
   .object({ id: z.number(), name: z.string(), page: z.string(), data: z.unknown() })
   .meta({ id: 'Item' });
 
-export const changeKindSchema = z.enum(['added', 'removed', 'status', 'content']);
+export const changeKindSchema = z.enum(['added', 'removed', 'status', 'content', 'item']);
 
 export const changeSchema = z
-  .object({ url: z.string(), change: changeKindSchema, before: z.unknown(), after: z.unknown() })
+  .object({
+    url: z.string(),
+    change: changeKindSchema,
+    name: z.string().optional().describe("An item's recipe."),
+    before: z.unknown(),
+    after: z.unknown(),
+  })
   .meta({ id: 'Change' });
 
 export const OUTCOMES = ['done', 'failed', 'stopped', 'unchanged', 'overlap', 'missed'] as const;

@@ -1,0 +1,132 @@
+import type { Context } from 'hono';
+import { UsageError } from '../../model/errors.js';
+import { VERSION } from '../../model/version.js';
+import { explainUrl } from '../../report/explain.js';
+import type { AlertBoard } from '../alerts/board.js';
+import { scheduleSubject } from '../alerts/readings.js';
+import { healthOf } from '../health.js';
+import type { Metrics } from '../metrics.js';
+import type { Operator } from '../operator.js';
+import { itemPage, linkPage, resourcePage, treePage } from '../reading/pages.js';
+import type { Reader } from '../reading/reader.js';
+import type { Runner } from '../runs/runner.js';
+import type { Catalog } from '../schedules/catalog.js';
+import type { Scheduler } from '../schedules/scheduler.js';
+import { vetSubmission } from '../submission/vet.js';
+import type { Access } from './access.js';
+import { openApiDocument } from './openapi.js';
+import type { Answer, Input, RouteName } from './routes.js';
+import type { RunStatus, ScheduleStatus } from './schemas.js';
+import { download, exportOf, watch } from './streams.js';
+
+export interface ApiParts {
+  operator: Operator;
+  access: Access;
+  runner: Runner;
+  reader: Reader;
+  catalog: Catalog;
+  scheduler: Scheduler;
+  board: AlertBoard;
+  metrics: Metrics;
+}
+
+type Result<Name extends RouteName> = Answer<Name> extends undefined ? unknown : Answer<Name> | Promise<Answer<Name>>;
+
+export type Handlers = { [Name in RouteName]: (input: Input<Name>, context: Context) => Result<Name> };
+
+async function bodyOf({ req }: Context): Promise<unknown> {
+  const text = await req.text();
+  try {
+    return JSON.parse(text);
+  } catch {
+    // The parser's message would quote the body, which may hold a secret.
+    throw new UsageError('bad-request', 'The body is not JSON.', { hint: 'Send a JSON object.' });
+  }
+}
+
+export function createHandlers({
+  operator,
+  access,
+  runner,
+  reader,
+  catalog,
+  scheduler,
+  board,
+  metrics,
+}: ApiParts): Handlers {
+  const session = { version: VERSION, allowPrivate: operator.settings.service.allowPrivate };
+  const listSchedules = async (): Promise<ScheduleStatus[]> => (await catalog.list()).map(catalog.statusOf);
+  const runAfter = (change: Promise<void>, id: number): Promise<RunStatus> => change.then(() => runner.status(id));
+  const getSchedule = async ({ name }: { name: string }): Promise<ScheduleStatus> =>
+    catalog.statusOf(await catalog.get(name));
+  const scheduleAfter = (change: Promise<void>, name: string): Promise<ScheduleStatus> =>
+    change.then(() => getSchedule({ name }));
+
+  return {
+    health: () => ({ status: 'ok' }),
+    detailedHealth: async () =>
+      healthOf(await runner.list(), await listSchedules(), await board.list(), (id) => runner.lastErrorOf(id)),
+    metrics: async (_, context) =>
+      context.body(await metrics.registry.metrics(), 200, { 'content-type': metrics.registry.contentType }),
+    openApi: openApiDocument,
+
+    signIn(_, context) {
+      access.signIn(context);
+      return session;
+    },
+    getSession: () => session,
+    signOut: (_, context) => access.signOut(context),
+
+    async startRun(_, context) {
+      const config = await vetSubmission(await bodyOf(context), operator.settings);
+      return runner.status(await runner.start(config, { submitted: true, schedule: null }));
+    },
+    async listRuns({ state, schedule, after, limit }) {
+      const all = (await runner.list()).filter(
+        (run) => run.state === (state ?? run.state) && run.schedule === (schedule ?? run.schedule),
+      );
+      const older = all.filter(({ id }) => after === undefined || id < Number(after)).reverse();
+      return {
+        rows: older.slice(0, limit),
+        next: older.length > limit ? String(older[limit - 1]?.id) : null,
+        total: all.length,
+      };
+    },
+    getRun: ({ id }) => runner.status(id),
+    pauseRun: ({ id }) => runAfter(runner.pause(id), id),
+    resumeRun: ({ id }) => runAfter(runner.resume(id), id),
+    stopRun: ({ id }) => runAfter(runner.stop(id), id),
+    deleteRun: ({ id }) => runner.remove(id),
+    getConfig: async ({ id }) => (await reader.view(id)).config(),
+    getStats: async ({ id }) => (await reader.progress(id)).stats,
+    async getOverview({ id }) {
+      const run = await runner.status(id);
+      return { ...(await reader.census(run)).overview, run };
+    },
+    watchRun: ({ id }, context) => watch(context, reader, id),
+
+    listResources: async (input) => resourcePage(await reader.view(input.id), input),
+    listTree: async (input) =>
+      treePage(await reader.view(input.id), (await reader.census(await runner.status(input.id))).root, input),
+    listLinks: async (input) => linkPage(await reader.view(input.id), input),
+    explain: async ({ id, url }) => explainUrl(await reader.view(id), url),
+    listProblems: (input) => reader.problems(input),
+    listItems: async (input) => itemPage(await reader.view(input.id), input),
+    diff: (input) => reader.diff(input),
+    exportRun: async (input, context) =>
+      download(context, `run-${input.id}-${input.what}`, input.format, exportOf(await reader.view(input.id), input)),
+
+    listSchedules,
+    getSchedule,
+    putSchedule: async ({ name }, context) => scheduleAfter(catalog.put(name, await bodyOf(context)), name),
+    pauseSchedule: ({ name }) => scheduleAfter(catalog.setPaused(name, true), name),
+    resumeSchedule: ({ name }) => scheduleAfter(catalog.setPaused(name, false), name),
+    runSchedule: ({ name }) => scheduleAfter(scheduler.fireNow(name), name),
+    async deleteSchedule({ name }) {
+      await catalog.remove(name);
+      await board.dismiss(scheduleSubject(name), 'The schedule was deleted.');
+    },
+
+    listAlerts: () => board.list(),
+  };
+}

@@ -1,0 +1,90 @@
+import { UsageError } from '../../model/errors.js';
+import { gather, type RunView } from '../../model/stored.js';
+import { findProblems } from '../../report/check/problems.js';
+import { diffRuns } from '../../report/diff.js';
+import type { Store } from '../../store/store.js';
+import type { Answer, Input } from '../api/routes.js';
+import type { ChangeRow, ProblemRow, RunProgress, RunStatus } from '../api/schemas.js';
+import type { Runner } from '../runs/runner.js';
+import { type Census, takeCensus } from './census.js';
+import { Memo } from './memo.js';
+import { paced } from './paced.js';
+import { holds, slice } from './pages.js';
+
+const LISTED_REFERRERS = 20;
+
+function tally(kinds: string[]): Record<string, number> {
+  const counts: Record<string, number> = {};
+  for (const kind of kinds) counts[kind] = (counts[kind] ?? 0) + 1;
+  return counts;
+}
+
+/** The answers that take a pass over a whole run. */
+export class Reader {
+  readonly #store: Store;
+  readonly #runner: Runner;
+  readonly #censuses = new Memo<Census>();
+  readonly #problems = new Memo<ProblemRow[]>();
+  readonly #diffs = new Memo<ChangeRow[]>();
+
+  constructor(store: Store, runner: Runner) {
+    this.#store = store;
+    this.#runner = runner;
+  }
+
+  async view(id: number): Promise<RunView> {
+    return paced(await this.#store.view(id));
+  }
+
+  census(run: RunStatus): Promise<Census> {
+    return this.#censuses.get([run], async () => takeCensus(await this.view(run.id)));
+  }
+
+  async progress(id: number): Promise<RunProgress> {
+    const run = await this.#runner.status(id);
+    const { overview, states, root } = await this.census(run);
+    const statuses = Object.fromEntries(overview.statuses.map(({ status, count }) => [status ?? 'none', count]));
+    const throughput = this.#runner.held.get(id)?.vitals.throughput ?? [];
+    return {
+      run,
+      stats: { urls: root.urls, bytes: overview.bytes, states, statuses, hosts: overview.hosts, throughput },
+    };
+  }
+
+  async problems(input: Input<'listProblems'>): Promise<Answer<'listProblems'>> {
+    const all = await this.#problems.get([await this.#runner.status(input.id)], async () =>
+      (await gather(findProblems(await this.view(input.id)))).map(({ url, kind, status, error, referrers }) => {
+        return {
+          url,
+          kind,
+          status,
+          error,
+          referrers: referrers.slice(0, LISTED_REFERRERS),
+          referrerCount: referrers.length,
+        };
+      }),
+    );
+    const wanted = all.filter(({ kind, url }) => kind === (input.kind ?? kind) && holds(url, input.search));
+    return { ...slice(wanted, input), counts: tally(all.map(({ kind }) => kind)) };
+  }
+
+  async diff(input: Input<'diff'>): Promise<Answer<'diff'>> {
+    const after = await this.#runner.status(input.id);
+    const before = input.against ? await this.#runner.status(input.against) : await this.#earlier(after);
+    const all = await this.#diffs.get([before, after], async () =>
+      gather(diffRuns(await this.view(before.id), await this.view(after.id))),
+    );
+    const wanted = all.filter(({ change, url }) => change === (input.change ?? change) && holds(url, input.search));
+    return { ...slice(wanted, input), counts: tally(all.map(({ change }) => change)), against: before.id };
+  }
+
+  async #earlier({ id, start }: RunStatus): Promise<RunStatus> {
+    const earlier = (await this.#runner.list()).findLast(
+      (run) => run.id < id && run.start === start && run.state === 'done',
+    );
+    if (earlier) return earlier;
+    throw new UsageError('no-earlier-run', `No run before run ${id} has the same start and is done.`, {
+      hint: 'Name the run to compare with as `against`.',
+    });
+  }
+}

@@ -1,0 +1,56 @@
+import type { Launch } from '../../engine/launch.js';
+import type { Shift, ShiftParts } from '../../engine/shift.js';
+import type { Failure } from '../../model/errors.js';
+import type { Run, RunState } from '../../model/run.js';
+import type { RunStatus } from '../api/schemas.js';
+import type { Vitals } from './vitals.js';
+
+/** What works on a run: the engine in this process, or a cluster. */
+export type Work = Pick<Shift, 'run' | 'stop' | 'setPaused' | 'progress'>;
+export type StartWork = (parts: ShiftParts) => Work;
+
+/** What the service stores of each run that it has had a hand in. */
+export interface Ticket {
+  /** Its configuration came by the API. */
+  submitted: boolean;
+  schedule: string | null;
+  /** What a service that finds it unattended is to do with it. */
+  wish: 'run' | 'pause' | 'none';
+  /** A failure that the run could not store itself, because it never began. */
+  error: Failure | null;
+}
+
+/** A run that this process has claimed. Without `work` it is queued. */
+export interface HeldRun {
+  id: number;
+  launch: Launch;
+  ticket: Ticket;
+  vitals: Vitals;
+  work?: Work;
+  ended?: Promise<void>;
+}
+
+export function hasEnded({ state }: { state: RunState }): boolean {
+  return state === 'done' || state === 'stopped' || state === 'failed';
+}
+
+function stateOf({ state }: Run, ticket: Ticket | undefined, held: HeldRun | undefined): RunState {
+  if (held) return held.work ? (held.ticket.wish === 'pause' ? 'paused' : 'running') : 'queued';
+  // Its service is gone, and the next one takes it up.
+  if (state === 'stopped' && ticket && ticket.wish !== 'none') return 'queued';
+  return state === 'stopped' && ticket?.error ? 'failed' : state;
+}
+
+export function statusOf(run: Run, ticket: Ticket | undefined, held: HeldRun | undefined): RunStatus {
+  const state = stateOf(run, ticket, held);
+  const { active = 0, heldBy = null } = held?.work?.progress ?? {};
+  return {
+    ...run,
+    state,
+    schedule: ticket?.schedule ?? null,
+    active,
+    rate: held?.vitals.throughput.at(-1) ?? 0,
+    heldBy,
+    error: state === 'failed' ? (ticket?.error ?? run.summary?.error ?? null) : null,
+  };
+}

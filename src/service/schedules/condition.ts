@@ -1,0 +1,28 @@
+import { createHash } from 'node:crypto';
+import { DraglineError } from '../../model/errors.js';
+import { isRedirect, resolveHeaderUrl } from '../../model/http.js';
+import { type Errand, runErrand } from '../errand.js';
+
+const MAX_REDIRECTS = 10;
+const MAX_BYTES = 50 * 2 ** 20;
+
+/** A hash of what a URL holds now. Validators are not trusted: many servers make new ones for the same body. */
+export function fingerprintOf(errand: Errand): Promise<string> {
+  return runErrand(errand, async (fetch) => {
+    let url: URL | undefined = errand.url;
+    for (let hops = 0; url && hops <= MAX_REDIRECTS; hops++) {
+      const response = await fetch({ url, method: 'GET', headers: {} });
+      if (isRedirect(response)) {
+        await response.body.discard();
+        url = resolveHeaderUrl(response.headers.location ?? '', url);
+        continue;
+      }
+      if (response.status >= 400)
+        throw new DraglineError('condition-failed', `${url.href} answered ${response.status}.`);
+      const hash = createHash('sha256');
+      for await (const piece of response.body.stream(MAX_BYTES)) hash.update(piece);
+      return hash.digest('base64url');
+    }
+    throw new DraglineError('condition-failed', `The redirects from ${errand.url.href} lead to no page.`);
+  });
+}

@@ -1,0 +1,133 @@
+import { createServer } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { getRequestListener } from '@hono/node-server';
+import type { Logger } from 'pino';
+import type { Config } from '../config/schema.js';
+import type { Environment } from '../config/secrets.js';
+import { Shift } from '../engine/shift.js';
+import { toFailure } from '../model/errors.js';
+import { openStore } from '../store/open.js';
+import type { Store } from '../store/store.js';
+import { AlertBoard } from './alerts/board.js';
+import { Notifier } from './alerts/notifier.js';
+import { memoryReading, runReadings, subjectOf } from './alerts/readings.js';
+import { Access } from './api/access.js';
+import { createApp } from './api/app.js';
+import type { ApiParts } from './api/handlers.js';
+import { listen, shut } from './listen.js';
+import { logPlugin } from './log.js';
+import { Metrics } from './metrics.js';
+import { createOperator, type Operator } from './operator.js';
+import { Reader } from './reading/reader.js';
+import { Runner } from './runs/runner.js';
+import type { HeldRun } from './runs/status.js';
+import { Catalog } from './schedules/catalog.js';
+import { Scheduler } from './schedules/scheduler.js';
+import { tracingPlugin } from './tracing.js';
+
+const SCHEDULE_INTERVAL_MS = 250;
+const WATCH_INTERVAL_MS = 1000;
+const SWEEP_INTERVAL_MS = 15_000;
+
+export interface ServiceOptions {
+  config: Config;
+  token: string;
+  /** For the operator's own runs and webhooks. */
+  env: Environment;
+  log: Logger;
+}
+
+export interface Service {
+  url: string;
+  /** Lets requests in flight finish, and leaves unfinished runs for the next start. */
+  close(): Promise<void>;
+}
+
+function assemble(store: Store, operator: Operator, notifier: Notifier, { token, log }: ServiceOptions): ApiParts {
+  const metrics = new Metrics();
+  const board = new AlertBoard(store.records, operator.settings.alerts.rules, (notice) => notifier.send(notice));
+  const runner = new Runner({
+    store,
+    operator,
+    log,
+    startWork: (parts) => new Shift(parts),
+    observers: () => [logPlugin(log), metrics.plugin(), tracingPlugin()],
+    async onEnd(run) {
+      await board.judge(runReadings(run, true));
+      if (run.ticket.schedule === null) await board.dismiss(subjectOf(run), 'The run has ended.');
+    },
+  });
+  const catalog = new Catalog(store.records, operator);
+  const outcomes = metrics.counter('schedule_outcomes', 'Firings of schedules, by outcome.', 'schedule', 'outcome');
+  const onOutcome = (schedule: string, outcome: string): void => outcomes.inc({ schedule, outcome });
+  const scheduler = new Scheduler({ store, operator, catalog, runner, board, notifier, log, onOutcome });
+
+  metrics.gauge('runs_active', 'Runs that are running or paused.', () => activeRuns(runner).length);
+  metrics.gauge('runs_queued', 'Runs that wait for a place.', () => runner.held.size - activeRuns(runner).length);
+  metrics.gauge(
+    'alerts_firing',
+    'Alerts that fire.',
+    async () => (await board.list()).filter(({ state }) => state === 'firing').length,
+  );
+  const access = new Access(token, operator.settings.service);
+  return { operator, access, runner, reader: new Reader(store, runner), catalog, scheduler, board, metrics };
+}
+
+function activeRuns(runner: Runner): HeldRun[] {
+  return [...runner.held.values()].filter(({ work }) => work);
+}
+
+async function watch({ runner, board }: ApiParts): Promise<void> {
+  const runs = activeRuns(runner);
+  for (const { vitals, work, ticket } of runs)
+    if (work?.progress) vitals.sample(work.progress.done, ticket.wish === 'pause');
+  await board.judge([memoryReading(), ...runs.flatMap((run) => runReadings(run, false))]);
+}
+
+/** Does a chore until the signal. A failure, such as a database that is away, is logged, and the chore goes on. */
+async function repeat(chore: () => Promise<void>, intervalMs: number, signal: AbortSignal, log: Logger): Promise<void> {
+  while (await sleep(intervalMs, true, { signal }).catch(() => false)) {
+    await chore().catch((cause) => log.error({ error: toFailure(cause, 'internal') }, 'upkeep failed'));
+  }
+}
+
+/** Resolves once it listens, and has taken up the runs that were left unfinished. */
+export async function startService(options: ServiceOptions): Promise<Service> {
+  const { config, env, log } = options;
+  const operator = createOperator(config, env);
+  const notifier = await Notifier.open(operator, log);
+  const store = await openStore(operator.settings.db, { create: true });
+  const parts = assemble(store, operator, notifier, options);
+  const { runner, catalog, scheduler, board, metrics } = parts;
+  const server = createServer(getRequestListener(createApp(parts, log).fetch, { overrideGlobalObjects: false }));
+  const closing = new AbortController();
+  const sweep = (): Promise<void> => runner.adopt().then(() => board.tidy());
+  let chores: Promise<void>[] = [];
+  let closed: Promise<void> | undefined;
+
+  async function close(): Promise<void> {
+    closing.abort();
+    await Promise.all(chores);
+    await Promise.all([scheduler.close(), runner.close()]);
+    await Promise.all([shut(server), notifier.close()]);
+    metrics.close();
+    await store.close();
+  }
+
+  try {
+    const { port, bind } = operator.settings.service;
+    const url = await listen(server, port, bind);
+    await catalog.load(notifier);
+    await sweep();
+    chores = [
+      repeat(() => scheduler.tick(), SCHEDULE_INTERVAL_MS, closing.signal, log),
+      repeat(() => watch(parts), WATCH_INTERVAL_MS, closing.signal, log),
+      repeat(sweep, SWEEP_INTERVAL_MS, closing.signal, log),
+    ];
+    log.info({ url }, 'listening');
+    return { url, close: () => (closed ??= close()) };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}

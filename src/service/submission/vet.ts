@@ -1,0 +1,49 @@
+import { isTree, mergeConfig } from '../../config/merge.js';
+import { applyProfiles } from '../../config/profiles.js';
+import type { Config, Settings } from '../../config/schema.js';
+import { validateConfig } from '../../config/validate.js';
+import { planNewRun } from '../../engine/launch.js';
+import { UsageError } from '../../model/errors.js';
+import { type Reach, vetRoutes, vetUrls } from './addresses.js';
+import { forbidden, refuseUnlisted } from './allowed.js';
+import { checkBounds } from './bounds.js';
+import { ceilingsFor } from './ceilings.js';
+import { withLinearPatterns } from './patterns.js';
+
+export function reachOf({ service: { allowPrivate, allowAddresses } }: Settings): Reach {
+  return { allowPrivate, allowAddresses };
+}
+
+/** Refuses a configuration that came by the API, or gives the one that is safe to run in its place. */
+export async function vetSubmission(submitted: unknown, operator: Settings): Promise<Config> {
+  if (!isTree(submitted)) {
+    throw new UsageError('bad-config', 'A configuration is a JSON object.', {
+      hint: 'Send one like {"start": "https://example.com/"}.',
+    });
+  }
+  checkBounds(submitted);
+  refuseUnlisted(submitted);
+  const given: Config = withLinearPatterns(submitted);
+  validateConfig(given);
+  // A profile may bring what could not be asked for outright, as `mirror` does.
+  refuseUnlisted(applyProfiles(given));
+  const { settings, starts } = planNewRun(given);
+  if (settings.scrape.length + settings.follow.length > 0)
+    (await import('../../extract/recipes.js')).compileRecipes(settings);
+
+  const reach = reachOf(operator);
+  if (settings.allowPrivate && !reach.allowPrivate) {
+    throw forbidden('allowPrivate is for the operator to set.', 'They can do so with `serve --allow-private`.');
+  }
+  reach.allowPrivate &&= settings.allowPrivate !== false;
+  await vetUrls(starts, reach);
+  const pins = await vetRoutes(settings, reach);
+  const imposed = { ...ceilingsFor(given, settings, operator), ...reach };
+  return mergeConfig(given, Object.keys(pins).length > 0 ? { ...imposed, resolve: pins } : imposed);
+}
+
+/** Vets a stored submission anew, since the operator may allow less than when it was made. */
+export function vetStored(stored: Config, operator: Settings): Promise<Config> {
+  const { allowPrivate, allowAddresses, ...submitted } = stored;
+  return vetSubmission(allowPrivate ? submitted : { ...submitted, allowPrivate }, operator);
+}

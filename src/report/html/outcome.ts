@@ -1,5 +1,5 @@
 // Also bundled for the browser, so it imports nothing of Node's.
-import { isVainProbe, type Resource } from '../../model/resource.js';
+import type { Resource } from '../../model/resource.js';
 
 export type Outcome = 'ok' | 'redirect' | 'failed' | 'skipped' | 'waiting';
 
@@ -12,7 +12,7 @@ export function outcomeOf(resource: Resource): Outcome {
   return redirect === null ? 'ok' : 'redirect';
 }
 
-/** The look for a /sitemap.xml that is not there is no URL of the site. */
+/** The look for /sitemap.xml is no URL of the site, unless it finds one. */
 export function isShown(resource: Resource): boolean {
-  return !isVainProbe(resource, resource);
+  return !(resource.kind === 'sitemap' && resource.guess && outcomeOf(resource) === 'skipped');
 }

@@ -1,0 +1,105 @@
+// What a report embeds. A URL is one short row: what many URLs have in common is written once, and named by its index.
+import type { Resource } from '../../model/resource.js';
+import type { Decisions, RunView, StoredResource } from '../../model/stored.js';
+import { findProblems, type Problem } from '../check/problems.js';
+import { isShown } from './outcome.js';
+import { type Overview, overviewOf } from './overview.js';
+
+/** Kept for each URL, and for each problem. Without a bound, a report would hold the site's whole link graph. */
+const URL_REFERRERS = 5;
+const PROBLEM_REFERRERS = 100;
+
+export type Traits = Omit<Resource, 'url' | 'size' | 'timeMs' | 'redirect' | 'referrer'> & { decisions: number };
+
+export type Row = [
+  url: string,
+  traits: number,
+  size: number | null,
+  timeMs: number | null,
+  redirect: string | null,
+  referrer: number | null,
+  referrerCount: number,
+  referrers: number[],
+];
+
+export interface Content {
+  overview: Overview;
+  problems: (Problem & { referrerCount: number })[];
+  rows: Row[];
+  traits: Traits[];
+  decisions: Decisions[];
+}
+
+class Packer {
+  readonly rows: Row[] = [];
+  readonly traits: Traits[] = [];
+  readonly decisions: Decisions[] = [];
+  readonly #view: RunView;
+  readonly #rowById = new Map<number, number>();
+  readonly #traitsByJson = new Map<string, number>();
+  readonly #decisionsByKey = new Map<string, number>();
+
+  constructor(view: RunView) {
+    this.#view = view;
+  }
+
+  /** Packs the run's resources as they pass. */
+  async *readResources(): AsyncIterable<StoredResource[]> {
+    for await (const batch of this.#view.resources()) {
+      for (const resource of batch.filter(isShown)) {
+        const { id, url, size, timeMs, redirect, referrerId, decisionKey } = resource;
+        const decisions = this.#decisionsByKey.get(decisionKey) ?? (await this.#addDecisions(resource));
+        this.#rowById.set(id, this.rows.length);
+        this.rows.push([url, this.#traitsOf(resource, decisions), size, timeMs, redirect, referrerId, 0, []]);
+      }
+      yield batch;
+    }
+    // A shorter way may have been found through a later page, so ids become indexes only now.
+    for (const row of this.rows) row[5] = this.#rowById.get(row[5] ?? 0) ?? null;
+  }
+
+  async readLinks(): Promise<void> {
+    // A page's sets are stored together, so the last page that was counted tells a second link from a second page.
+    const lastPage = new Int32Array(this.rows.length).fill(-1);
+    for await (const sets of this.#view.linkSets()) {
+      for (const { pageId, targets } of sets) {
+        const page = this.#rowById.get(pageId);
+        if (page === undefined) continue;
+        for (const target of targets) {
+          const index: number = this.#rowById.get(target) ?? page;
+          if (index === page || lastPage[index] === page) continue;
+          lastPage[index] = page;
+          const row = this.rows[index] as Row;
+          if (row[6]++ < URL_REFERRERS) row[7].push(page);
+        }
+      }
+    }
+  }
+
+  async #addDecisions({ id, decisionKey }: StoredResource): Promise<number> {
+    this.#decisionsByKey.set(decisionKey, this.decisions.length);
+    return this.decisions.push(await this.#view.decisions(id)) - 1;
+  }
+
+  #traitsOf(resource: Resource, decisions: number): number {
+    const { method, state, status, contentType, depth, reason, error, kind, source, guess, unverified } = resource;
+    // biome-ignore format: a list of names reads better on one line
+    const traits = { method, state, status, contentType, depth, reason, error, kind, source, guess, unverified, decisions };
+    const json = JSON.stringify(traits);
+    if (!this.#traitsByJson.has(json)) this.#traitsByJson.set(json, this.traits.push(traits) - 1);
+    return this.#traitsByJson.get(json) as number;
+  }
+}
+
+export async function readContent(view: RunView): Promise<Content> {
+  const packer = new Packer(view);
+  const overview = await overviewOf(view, packer.readResources());
+  await packer.readLinks();
+  const problems: Content['problems'] = [];
+  for await (const batch of findProblems(view)) {
+    for (const { referrers, ...problem } of batch)
+      problems.push({ ...problem, referrers: referrers.slice(0, PROBLEM_REFERRERS), referrerCount: referrers.length });
+  }
+  const { rows, traits, decisions } = packer;
+  return { overview, problems, rows, traits, decisions };
+}

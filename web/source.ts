@@ -1,0 +1,43 @@
+// What the views ask about one run. The report answers from its own file, and the dashboard from the API.
+import type { Resource } from '../src/model/resource.js';
+import type { Decisions } from '../src/model/stored.js';
+import type { ProblemKind } from '../src/report/check/finding.js';
+import type { Outcome } from '../src/report/html/outcome.js';
+import type { ProblemRow, TreeNode } from '../src/service/api/schemas.js';
+
+/** A folder, or where it has a resource, a file. */
+export type Branch = Omit<TreeNode, 'resource'> & { resource: Resource | null };
+export type Problem = ProblemRow;
+export type ProblemCounts = Partial<Record<ProblemKind, number>>;
+
+export interface Page<Row> {
+  rows: Row[];
+  /** Fetches the rows after these, if there are any. */
+  next?: (() => Promise<Page<Row>>) | undefined;
+}
+
+export interface ResourceFilter {
+  search: string;
+  outcome: Outcome | undefined;
+}
+
+export interface Detail {
+  resource: Resource;
+  decisions: Decisions;
+  /** The URLs on the shortest way to it, from a start URL to itself. */
+  path: string[];
+  /** Some of the pages that link to it. */
+  referrers: string[];
+  /** How many do in all; null when all that is known is that there are more. */
+  referrerCount: number | null;
+}
+
+export interface RunSource {
+  resources(filter: ResourceFilter): Promise<Page<Resource>>;
+  /** What is in a folder; in '', the sites. */
+  branches(folder: string): Promise<Page<Branch>>;
+  problems(kind: ProblemKind | undefined): Promise<Page<Problem>>;
+  problemCounts(): Promise<ProblemCounts>;
+  /** One for each request that the run knows for the URL. */
+  details(url: string): Promise<Detail[]>;
+}

@@ -9,7 +9,7 @@ Errors: {{ summary.errors }}
 
 Sites
 {%- for site in sites %}
-  {{ site.origin }}: {{ site.requested }} requested, robots.txt {{ site.robots.state | default: "not asked for" }}
+  {{ site.origin }} {{ site.requested }} requested, robots.txt {{ site.robots.state | default: "not asked for" }}
 {%- endfor %}
 
 Folders, with the resources in each

@@ -1,5 +1,8 @@
 // Takes literal secrets out of a configuration, as the user wrote it, before it is stored or shown.
+
+import { isTree } from './merge.js';
 import { isHarmlessHeader, REDACTED, referencesIn } from './secrets.js';
+import { KEY_PARAMETER } from './url-secrets.js';
 import { createVault } from './vault.js';
 
 type Path = readonly string[];
@@ -9,6 +12,8 @@ const SECRET_SETTING =
   /^(auth\.(password|token|key|clientSecret|refreshToken|fields\..*)|encryption\.key|tls\.(.*\.)?passphrase)$/s;
 /** Settings that map names to values, of which some may be secret. */
 const SECRET_BY_NAME = /^(auth\.params|forms\.values)\..*(pass|pwd|secret|token|assertion|key)/i;
+/** A log-in's user name is kept, as `auth.username` is, so that a resume needs only what is secret. */
+const USER_FIELD = /^auth\.fields\.(user|user_?name|login|e-?mail)$/i;
 const HEADER_SETTING = /^(?:identities\.\d+\.)?headers\.(.*)$/s;
 /** Settings that take a URL without its scheme. */
 const ADDRESS_SETTING = /^(start|proxy)(\.|$)/;
@@ -47,12 +52,8 @@ export function findRedacted(raw: unknown): string[] {
 
 function mapValues(value: unknown, path: Path, change: (value: unknown, path: Path) => unknown): unknown {
   if (Array.isArray(value)) return value.map((item, index) => mapValues(item, [...path, String(index)], change));
-  if (!isPlainObject(value)) return change(value, path);
+  if (!isTree(value)) return change(value, path);
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, mapValues(item, [...path, key], change)]));
-}
-
-function isPlainObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && [Object.prototype, null].includes(Object.getPrototypeOf(value));
 }
 
 function settingOf(path: Path): string {
@@ -77,7 +78,10 @@ function redactSecret(text: string): string {
 function redactUrl(text: string, setting: string): string {
   const bare = ADDRESS_SETTING.test(setting) && !text.includes('://');
   const pattern = setting.startsWith('proxy') ? PROXY_CREDENTIALS : bare ? BARE_CREDENTIALS : URL_CREDENTIALS;
-  return text.replace(pattern, (_, scheme: string, credentials: string) => {
+  const keyless = /(^|\.)start(\.|$)/.test(setting)
+    ? text.replace(KEY_PARAMETER, (pair, name?: string, key = '') => (name ? `${name}=${redactSecret(key)}` : pair))
+    : text;
+  return keyless.replace(pattern, (_, scheme: string, credentials: string) => {
     // A user name without a password is a token.
     const [, user = '', password = credentials] = /^([^:]*:)(.+)$/s.exec(credentials) ?? [];
     return `${scheme}${user}${redactSecret(password)}@`;

@@ -44,9 +44,5 @@ export function planRun(given: Config): Plan {
   const typed = settings.start.length > 0 ? settings.start : contexts.flatMap(([, context]) => startsOf(context));
   const starts = typed.map(parseStartUrl);
   const sites = new SiteConfig(config, starts);
-  for (const url of starts.filter(({ username, password }) => username || password)) {
-    url.username = '';
-    url.password = '';
-  }
   return { config, settings, starts, contexts, sites };
 }

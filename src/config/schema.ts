@@ -1,7 +1,7 @@
 // The one schema behind the configuration file, the flags and the library's options.
 import * as z from 'zod';
-import type { LinkSource } from '../discover/source.js';
 import type { FetchWrapper } from '../model/http.js';
+import type { LinkSource } from '../model/source.js';
 import { checkShape } from './sections/check.js';
 import { formsSchema } from './sections/discovery.js';
 import { limitsSchema, siteLimitsSchema, trapsSchema } from './sections/limits.js';

@@ -1,4 +1,3 @@
-import { unescape as percentDecode } from 'node:querystring';
 import { domainToASCII } from 'node:url';
 import { Cache } from '../model/cache.js';
 import { compileWildcard } from '../model/pattern.js';
@@ -6,6 +5,7 @@ import { originOf } from '../model/site.js';
 import { isTree, mergeTrees } from './merge.js';
 import { type Config, perSiteShape, type SiteSettings, siteSchema } from './schema.js';
 import { siteLimitsSchema } from './sections/limits.js';
+import { takeCredentials } from './url-secrets.js';
 
 type Layer = Record<string, unknown>;
 
@@ -50,6 +50,7 @@ export class SiteConfig {
   readonly #byOrigin = new Cache<string, SiteSettings>(20_000);
   readonly #byLayers = new Map<string, SiteSettings>();
 
+  /** It takes the credentials out of `starts`. */
   constructor(config: Config, starts: URL[]) {
     const { base, default: others, ...named } = config.sites ?? {};
     const limits = pick(config.limits ?? {}, Object.keys(siteLimitsSchema.shape));
@@ -58,11 +59,10 @@ export class SiteConfig {
     this.#default = others ?? {};
     this.#entries = Object.entries(named).map(toEntry).sort(byExactness);
     this.#startsSecure = starts.some(({ protocol }) => protocol === 'https:');
-    for (const { origin, host, username, password } of starts) {
-      const auth = { type: 'basic', username: percentDecode(username), password: percentDecode(password) };
-      if (username || password || !this.#starts.has(origin))
-        this.#starts.set(origin, username || password ? { auth } : {});
-      this.#baseHosts.add(host);
+    for (const url of starts) {
+      const auth = takeCredentials(url);
+      if (auth || !this.#starts.has(url.origin)) this.#starts.set(url.origin, auth ? { auth } : {});
+      this.#baseHosts.add(url.host);
     }
   }
 
@@ -90,7 +90,7 @@ export class SiteConfig {
     // `default: { handle: false }` means "no other site", not "none at all".
     if (layers.length === 1)
       layers.push(['default', isBase ? { ...this.#default, handle: undefined } : this.#default, false]);
-    if (start?.auth) layers.push([url.origin, start, true]);
+    if (start?.auth) layers.splice(1, 0, [url.origin, start, true]);
 
     const signature = JSON.stringify([Boolean(start), isBase, layers.map(([name, , trusted]) => [name, trusted])]);
     let settings = this.#byLayers.get(signature);

@@ -1,57 +1,18 @@
 import type { FormSettings } from '../config/sections/discovery.js';
 import type { Failure } from '../model/errors.js';
-import type { HeaderMap } from '../model/http.js';
-import type { Link, LinkKind, MalformedLink } from '../model/link.js';
+import type { Link, MalformedLink } from '../model/link.js';
+import type * as model from '../model/source.js';
 import type { Markup } from './html/markup.js';
 
-/** A response, as link sources see it. */
-export interface Document {
-  url: URL;
-  headers: HeaderMap;
-  /** Such as `text/html`: lower case, no parameters, sniffed if the server gave none. */
-  mediaType: string;
-  /** Empty when no source asked for this media type. HTML and CSS in UTF-16 or ISO-2022-JP are recoded as UTF-8. */
-  body: Buffer;
-  /** What relative links resolve against: `<base>` in HTML, and otherwise `url`. */
-  readonly base: URL;
-  /** The body's encoding as a browser finds it. */
-  readonly charset: string;
-  /** The body, decoded on first use. */
-  readonly text: string;
+export type { Collector, LinkOptions } from '../model/source.js';
+
+/** What any source sees, and a head start that the built-in ones share. */
+export interface Document extends model.Document {
   /** The tags of an HTML or SVG body that bear on links, scanned once for all sources. Empty for other types. */
   readonly markup: Markup;
 }
 
-export interface LinkOptions extends Pick<Link, 'nofollow' | 'guess' | 'method' | 'body' | 'bodyType' | 'text'> {
-  /** `page` when absent. */
-  kind?: LinkKind;
-  /** In place of the document's. */
-  base?: URL;
-  /** Where in the body the link is written, in bytes. */
-  offset?: number;
-}
-
-/** Takes what a source finds. */
-export interface Collector {
-  /** Whether `offset` and `text` are used. When they are not, a source need not work them out. */
-  readonly positions: boolean;
-  /** `href` is as written: the collector resolves it, and sorts out `mailto:` and malformed ones. */
-  link(href: string, options?: LinkOptions): void;
-  email(address: string): void;
-  /** Records that the document is damaged. What was collected is kept. */
-  error(failure: Failure): void;
-}
-
-/** One way of finding links. It does no I/O. */
-export interface LinkSource {
-  /** Its links are tagged with this, and `--sources` selects it by this. */
-  name: string;
-  /** Its links are guesses. */
-  speculative?: boolean;
-  /** Whether it reads bodies of this media type. A source without this reads headers, and sees every response. */
-  reads?(mediaType: string): boolean;
-  find(document: Document, collect: Collector): void;
-}
+export type LinkSource = model.LinkSource<Document>;
 
 export interface Findings {
   links: Link[];

@@ -5,14 +5,14 @@ import type { Identity, RunSessionSettings } from '../config/sections/session.js
 import { createVault, type Vault } from '../config/vault.js';
 import type { StoredCookie } from '../model/cookie.js';
 import type { DraglineError } from '../model/errors.js';
-import type { Fetch, FetchWrapper } from '../model/http.js';
+import { type Fetch, wrapFetch } from '../model/http.js';
 import type { Authenticator, Session } from './auth/auth.js';
 import { createKeyCleaner } from './auth/key-cleaner.js';
 import { isLoginFailure } from './auth/login.js';
 import { openJars } from './cookies/jars.js';
 import { type SiteLookup, type SiteSettings, siteHeaders, withIdentity } from './identity.js';
 import { BROWSERS, withRotation } from './rotation.js';
-import { createTransport } from './transport.js';
+import { checkNetworkSettings, createTransport } from './transport.js';
 
 export interface ClientOptions {
   settings: RunNetworkSettings & RunSessionSettings;
@@ -41,10 +41,6 @@ export interface Client {
   close(): Promise<void>;
 }
 
-function compose(wrappers: FetchWrapper[], last: Fetch): Fetch {
-  return wrappers.reduceRight<Fetch>((next, wrapper) => (request) => wrapper(request, next), last);
-}
-
 /** The transport reads these for itself; the vault has to know them to scrub them. */
 function keepNetworkSecrets({ proxy, tls }: SiteSettings, vault: Vault): void {
   if (tls.passphrase) vault.reveal(tls.passphrase);
@@ -71,8 +67,8 @@ export async function createClient(options: ClientOptions): Promise<Client> {
     const identify = withIdentity(site, identity, vault);
     return {
       id,
-      fetch: compose([identify, jars.wrapper(id)], send),
-      fetchWithoutCookies: compose([identify], send),
+      fetch: wrapFetch([identify, jars.wrapper(id)], send),
+      fetchWithoutCookies: wrapFetch([identify], send),
       hasCookies: (url) => jars.hasCookies(id, url),
     };
   }
@@ -98,6 +94,7 @@ export async function createClient(options: ClientOptions): Promise<Client> {
 
   async function check(url: URL): Promise<void> {
     const start = site(url);
+    checkNetworkSettings({ ...settings, ...start }, env);
     keepNetworkSecrets(start, vault);
     for (const identity of start.rotate ? identities : [undefined]) siteHeaders(start, identity, vault);
     if (start.auth) await authenticated(url, plain);
@@ -105,7 +102,7 @@ export async function createClient(options: ClientOptions): Promise<Client> {
 
   const plain = openSession(0);
   const rotating = identities.map((identity, index) => withAuth(openSession(index + 1, identity)));
-  const fetch = compose([withRotation(site, rotating)], withAuth(plain));
+  const fetch = wrapFetch([withRotation(site, rotating)], withAuth(plain));
   try {
     for (const url of new Map(starts.map((start) => [start.origin, start])).values()) await check(url);
   } catch (error) {

@@ -5,6 +5,7 @@ import { findRedacted } from '../../config/redact.js';
 import type { Config } from '../../config/schema.js';
 import { openStore } from '../../store/open.js';
 import { addRunFlags } from '../crawling.js';
+import { flag } from '../flags.js';
 import { examples } from '../help.js';
 import { loadJob } from '../jobs/index.js';
 import { parseRunId } from '../reading.js';
@@ -31,7 +32,11 @@ function configToResume(stored: Config, { file, flags, isNamed }: Layers): Confi
 }
 
 export function define(command: Command): void {
-  const readLayers = addRunFlags(command);
+  const readLayers = addRunFlags(command, {
+    Secrets: [
+      flag('--start <url>', 'start', 'the start URLs again, if they held credentials; repeatable', (urls) => urls),
+    ],
+  });
   command
     .description('Go on with a run. It keeps its settings, unless flags or --config change them.')
     .argument('[run]', 'the run (default: the latest)', parseRunId)

@@ -5,7 +5,7 @@ import { type Client, createClient } from '../fetch/client.js';
 import { Budget } from '../frontier/budget.js';
 import { Frontier } from '../frontier/frontier.js';
 import type { Throttles } from '../frontier/throttle.js';
-import type { StoredCookie } from '../model/cookie.js';
+import type { Cookies, StoredCookie } from '../model/cookie.js';
 import { type Fetch, wrapFetch } from '../model/http.js';
 import { createKeyOf } from '../model/key.js';
 import type { Link } from '../model/link.js';
@@ -114,11 +114,22 @@ export class Engine {
       deliver: (outcome) => recorder.add(outcome, this.frontier.isStarved(outcome.site)),
       isCongested: () => recorder.isCongested || outbox.backlog > MAX_BACKLOG,
     });
-    this.frontier = new Frontier({ plan, writer, budget: this.#budget, throttles, crew });
+    this.frontier = new Frontier({
+      plan,
+      writer,
+      budget: this.#budget,
+      throttles,
+      crew,
+      onFailure: () => this.stop(0),
+    });
   }
 
   get signal(): AbortSignal {
     return this.#cutOff.signal;
+  }
+
+  get cookies(): Cookies {
+    return this.#client.cookies;
   }
 
   get progress(): Progress & { sites: number } {

@@ -54,6 +54,9 @@ export class Shift {
       get signal() {
         return engine().signal;
       },
+      get cookies() {
+        return engine().cookies;
+      },
       warn: (message) => this.#outbox.warn(message),
       fetch: (request) => engine().fetch(request),
       add: (links) => engine().seed(links),

@@ -3,7 +3,7 @@ import type { Environment } from '../config/secrets.js';
 import type { RunNetworkSettings } from '../config/sections/network.js';
 import type { Identity, RunSessionSettings } from '../config/sections/session.js';
 import { createVault, type Vault } from '../config/vault.js';
-import type { StoredCookie } from '../model/cookie.js';
+import type { Cookies, StoredCookie } from '../model/cookie.js';
 import type { DraglineError } from '../model/errors.js';
 import { type Fetch, wrapFetch } from '../model/http.js';
 import type { Authenticator, Session } from './auth/auth.js';
@@ -31,6 +31,7 @@ export interface ClientOptions {
 
 export interface Client {
   fetch: Fetch;
+  cookies: Cookies;
   /** The cookies set or removed since the last call, as the database keeps them. */
   takeCookieChanges(): StoredCookie[];
   /** Replaces every secret in text that is about to be stored or shown. */
@@ -115,6 +116,7 @@ export async function createClient(options: ClientOptions): Promise<Client> {
       if (refusal) throw refusal;
       return await fetch(request);
     },
+    cookies: jars.cookies,
     takeCookieChanges: jars.takeChanges,
     scrub: vault.scrub,
     cleanUrl: cleaner.clean,

@@ -11,6 +11,8 @@ const HINTS = {
   'body-cut': 'Try again, or allow more retries.',
   'body-too-large': 'Raise the size limit if you want it.',
   'body-undecodable': 'Try the header "Accept-Encoding: identity".',
+  'browser-crashed': 'If it goes on, lower browser.pool or give the machine more memory.',
+  'browser-timeout': 'Raise browser.timeout if the page is just slow.',
   'connection-failed': 'Check the URL and your network.',
   'connection-refused': 'Check the port, and that the server is running.',
   'connection-reset': 'Try again, or lower the rate.',
@@ -53,6 +55,8 @@ const UNREACHABLE: ReadonlySet<string> = new Set<NetworkCode>([
 
 const TRANSIENT: ReadonlySet<string> = new Set<NetworkCode>([
   'body-cut',
+  'browser-crashed',
+  'browser-timeout',
   'connection-failed',
   'connection-refused',
   'connection-reset',

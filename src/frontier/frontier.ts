@@ -48,6 +48,8 @@ export interface FrontierOptions {
   budget: Budget;
   throttles: Throttles;
   crew: Crew;
+  /** Hears of a fault that ends the run. Work in flight may be waiting for the work that failed. */
+  onFailure?(): void;
 }
 
 /** Says which request goes next, and when. Sites take turns, and each waits on its own timer, so none holds up another. */
@@ -277,5 +279,6 @@ export class Frontier {
   readonly #fail = (error: unknown): void => {
     this.#failure ??= { error };
     this.#stopped = true;
+    this.#options.onFailure?.();
   };
 }

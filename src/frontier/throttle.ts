@@ -7,6 +7,11 @@ import { Strain } from './strain.js';
 const REMOTE = { rate: 8, concurrency: 4 };
 const LOOPBACK = { rate: 0, concurrency: 16 };
 
+/** The most requests that a host gets at once. */
+export function concurrencyOf({ concurrency, users }: ThrottleSettings, url: URL): number {
+  return concurrency ?? users ?? (isLoopback(url) ? LOOPBACK : REMOTE).concurrency;
+}
+
 /** When one host may get its next request. Times are those of `performance.now()`. */
 export class Throttle {
   /** From robots.txt, in milliseconds. */
@@ -27,7 +32,7 @@ export class Throttle {
     const rate = settings.rate ?? (users === undefined && interval === undefined ? defaults.rate : 0);
     this.#settings = settings;
     this.#rateGap = rate > 0 ? 1000 / rate : 0;
-    this.#strain = new Strain(settings.concurrency ?? users ?? defaults.concurrency);
+    this.#strain = new Strain(concurrencyOf(settings, url));
     this.#users = users === undefined ? undefined : new Array<number>(users).fill(0);
   }
 

@@ -13,3 +13,14 @@ export interface StoredCookie {
   secure: boolean;
   httpOnly: boolean;
 }
+
+/** A cookie apart from its session. */
+export type JarCookie = Omit<StoredCookie, 'session' | 'value'> & { value: string };
+
+/** The run's cookies. Rotating identities have jars of their own, which this does not reach. */
+export interface Cookies {
+  /** Those that a request to the URL would carry. */
+  get(url: URL): Promise<JarCookie[]>;
+  /** Takes in a Set-Cookie value as if the URL had sent it. */
+  set(url: URL, setCookie: string): Promise<void>;
+}

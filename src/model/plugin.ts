@@ -1,3 +1,4 @@
+import type { Cookies } from './cookie.js';
 import type { EventName, Listener } from './events.js';
 import type { Fetch, FetchRequest, FetchResponse, ResponseHead } from './http.js';
 import type { Link, MalformedLink } from './link.js';
@@ -30,6 +31,7 @@ export interface PluginContext {
   readonly resumed: boolean;
   /** Aborted when the run cuts off its requests. */
   readonly signal: AbortSignal;
+  readonly cookies: Cookies;
   warn(message: string): void;
   /** Sends a request that is no resource, with the run's settings and at its host's pace. No rule is asked. */
   fetch: Fetch;

@@ -10,7 +10,8 @@ import { Scope } from './scope.js';
 import { signOutRule } from './sign-out.js';
 import { trapRules } from './traps.js';
 
-type ChainName = 'fetch' | 'parse';
+/** `embed` judges what a page in the browser asks for: all that forbids holds, and nothing that only bounds a crawl. */
+type ChainName = 'fetch' | 'parse' | 'embed';
 type OwnRule = Rule | RuleFunction;
 
 const isOwnRule = (value: unknown): value is OwnRule =>
@@ -32,7 +33,12 @@ function formsRule(send: Settings['forms']['send']): Rule {
   };
 }
 
-/** A run's two chains: the global rules, then each site's. robots.txt follows when a URL has its turn. */
+const sentRule: Rule = {
+  name: 'browser',
+  ...only(({ source, method }) => source !== 'browser' || method === 'GET', 'only its page sends it, in the browser'),
+};
+
+/** A run's chains: the global rules, then each site's. robots.txt follows when a URL has its turn. */
 export class Rulebook {
   readonly scope: Scope;
   readonly #plan: Plan;
@@ -44,7 +50,11 @@ export class Rulebook {
     this.scope = scope;
     this.#plan = plan;
     this.#modules = modules;
-    this.#global = { fetch: this.#fetchRules(), parse: [scope.parseRule, ...this.#build(plan.settings.rules.parse)] };
+    this.#global = {
+      fetch: this.#fetchRules(),
+      embed: this.#embedRules(),
+      parse: [scope.parseRule, ...this.#build(plan.settings.rules.parse)],
+    };
   }
 
   static async create(plan: Plan): Promise<Rulebook> {
@@ -59,6 +69,7 @@ export class Rulebook {
         site.handle === false ? [{ name: 'handle', ...only(() => false, 'its site is set to be skipped') }] : [];
       chains = {
         fetch: new Chain([...this.#global.fetch, ...skip, ...this.#build(site.rules.fetch)]),
+        embed: new Chain([...this.#global.embed, ...skip, ...this.#build(site.rules.fetch)]),
         parse: new Chain([...this.#global.parse, ...this.#build(site.rules.parse)]),
       };
       this.#chains.set(site, chains);
@@ -77,11 +88,24 @@ export class Rulebook {
       exclude.length > 0 && builtInRule('exclude', exclude, bases),
       ...this.#build(rules.fetch),
       formsRule(forms.send),
+      this.#plan.settings.render !== 'never' && sentRule,
       respectNofollow && { name: 'nofollow', ...only(({ nofollow }) => !nofollow, 'its links are marked nofollow') },
       skipSignOut && signOutRule,
       ...trapRules(traps, new Date().getUTCFullYear()),
       // Last, so that it is named only for URLs that nothing else would have stopped.
       depth !== undefined && { name: 'depth', ...only((link) => link.depth <= depth, `it is deeper than ${depth}`) },
+    ].filter((rule) => rule !== false);
+  }
+
+  #embedRules(): Rule[] {
+    const { exclude, rules, skipSignOut } = this.#plan.settings;
+    const { scope } = this;
+    return [
+      builtInRule('httpOnly', true, scope.bases),
+      { name: 'scope', ...only(({ url }) => scope.mayContact(url), 'external hosts are not contacted') },
+      exclude.length > 0 && builtInRule('exclude', exclude, scope.bases),
+      ...this.#build(rules.fetch),
+      skipSignOut && signOutRule,
     ].filter((rule) => rule !== false);
   }
 

@@ -1,13 +1,13 @@
 // One session's cookies. tough-cookie applies RFC 6265; this adds limits, and reports each change.
 import { Cookie, CookieJar, MemoryCookieStore } from 'tough-cookie';
-import type { StoredCookie } from '../../model/cookie.js';
+import type { JarCookie } from '../../model/cookie.js';
 
-/** A cookie apart from its session. */
-export type JarCookie = Omit<StoredCookie, 'session' | 'value'> & { value: string };
+export type { JarCookie };
 
 export interface Jar {
   /** The `name=value` pairs to send to a URL. */
   pairsFor(url: URL): string[];
+  cookiesFor(url: URL): JarCookie[];
   receive(setCookie: string, url: URL): void;
   all(): JarCookie[];
 }
@@ -88,6 +88,7 @@ export function createJar(initial: JarCookie[], onChange: (cookie: JarCookie, go
 
   return {
     pairsFor: (url) => jar.getCookiesSync(undecodable(url), { sort: true }).map((cookie) => cookie.cookieString()),
+    cookiesFor: (url) => jar.getCookiesSync(undecodable(url)).map(fromCookie),
     receive(setCookie, url) {
       const parsed = Cookie.parse(setCookie, { loose: true });
       if (!parsed || parsed.key.length + parsed.value.length > MAX_COOKIE_BYTES) return;

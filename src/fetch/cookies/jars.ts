@@ -3,7 +3,7 @@
 import type { RunSessionSettings } from '../../config/sections/session.js';
 import type { Vault } from '../../config/vault.js';
 import type { Cipher } from '../../model/cipher.js';
-import type { StoredCookie } from '../../model/cookie.js';
+import type { Cookies, StoredCookie } from '../../model/cookie.js';
 import { UsageError } from '../../model/errors.js';
 import type { FetchWrapper } from '../../model/http.js';
 import type { SiteLookup } from '../identity.js';
@@ -13,6 +13,7 @@ export interface Jars {
   /** Sends and keeps the cookies of one session. */
   wrapper(session: number): FetchWrapper;
   hasCookies(session: number, url: URL): Promise<boolean>;
+  cookies: Cookies;
   takeChanges(): StoredCookie[];
   /** Writes the cookie file, if one is asked for. */
   save(): Promise<void>;
@@ -81,6 +82,12 @@ export async function openJars({ settings, site, stored, vault }: JarsOptions): 
       return response;
     },
     hasCookies: async (session, url) => (jars[session] ?? (await open(session))).pairsFor(url).length > 0,
+    cookies: {
+      get: async (url) => (site(url).cookies ? (jars[0] ?? (await open(0))).cookiesFor(url) : []),
+      async set(url, setCookie) {
+        if (site(url).cookies) (jars[0] ?? (await open(0))).receive(setCookie, url);
+      },
+    },
     takeChanges() {
       if (changes.size === 0) return [];
       const taken = [...changes.values()];

@@ -119,5 +119,6 @@ export const CRAWL_FLAGS: FlagGroups = {
     PROFILE_FLAG,
     flag('--render <when>', 'render', 'run pages in Chromium: never, auto or always', asChoice),
     flag('--incremental', 'incremental', 'ask only for what has changed since the last run', asTrue),
+    flag('--cache <folder>', 'cache.folder', 'keep responses in this folder, and answer from there'),
   ],
 };

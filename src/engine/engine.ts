@@ -93,7 +93,7 @@ export class Engine {
     const recorder = new Recorder(ledger, this.#onEntry, () => this.stop(0));
     this.#recorder = recorder;
 
-    const fetch: Fetch = wrapFetch(wrappers, client.fetch);
+    const fetch: Fetch = wrapFetch([...wrappers, ...plugins.senders], client.fetch);
     this.fetch = (request) => this.frontier.turn(request.url, cutOff.signal).then(() => fetch(request));
     const discoverer = createDiscoverer({ sources, forms, positions, maxLinks: limits.linksPerPage });
     const crew = createCrew({

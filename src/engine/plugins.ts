@@ -1,6 +1,6 @@
 import { messageOf } from '../model/errors.js';
 import type { EventName, Listener } from '../model/events.js';
-import type { Fetch, FetchRequest, FetchResponse } from '../model/http.js';
+import type { Fetch, FetchRequest, FetchResponse, FetchWrapper } from '../model/http.js';
 import type { Plugin, PluginContext, Visit } from '../model/plugin.js';
 import type { Task } from '../model/resource.js';
 import type { Summary } from '../model/run.js';
@@ -29,6 +29,10 @@ export class PluginHost {
         this.listeners.add(name as EventName, (event) => (listener as Listener)(event), `The plugin ${plugin.name}`);
       }
     }
+  }
+
+  get senders(): FetchWrapper[] {
+    return this.#plugins.flatMap((plugin) => plugin.send?.bind(plugin) ?? []);
   }
 
   /** The plugins' wrappers around `last`, the first plugin outermost. */

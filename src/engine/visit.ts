@@ -24,6 +24,8 @@ import { isSitemap, keepBody, type Reading, readDocument, readSitemap } from './
 
 /** The resource header of MIME Sniffing, 5.2. */
 const SNIFFED_BYTES = 1445;
+/** It has no body: whoever made the request conditional fills in the visit. */
+const NOT_MODIFIED = 304;
 
 export interface VisitTools {
   fetch(request: FetchRequest, task: Task): Promise<FetchResponse>;
@@ -134,6 +136,8 @@ async function parse(reading: Reading, site: Site, tools: VisitTools): Promise<D
   });
   if (decision.verdict !== 'accept') {
     result.state = 'parse-ignored';
+  } else if (result.status === NOT_MODIFIED) {
+    result.state = 'parsed';
   } else if (tools.discoverer.has('sitemap') && (await isSitemap(reading))) {
     if (tools.needsBody(visit)) await keepBody(reading, limits.sitemapSize);
     takeFindings(visit, await readSitemap(reading), true);
@@ -170,7 +174,8 @@ export async function visitTask(
     if (isRedirect(response)) followRedirect(reading, response);
     else if (response.status >= 400) fail(visit, statusFailure(response));
     else decision = await parse(reading, site, tools);
-    if (visit.result.state !== 'parse-error' && tools.needsBody(visit)) await keepBody(reading, limits.bodySize);
+    const hasBody = visit.result.state !== 'parse-error' && response.status !== NOT_MODIFIED;
+    if (hasBody && tools.needsBody(visit)) await keepBody(reading, limits.bodySize);
     await response.body.discard();
   } catch (error) {
     await response?.body.discard().catch(() => undefined);

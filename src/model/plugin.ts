@@ -1,6 +1,6 @@
 import type { Cookies } from './cookie.js';
 import type { EventName, Listener } from './events.js';
-import type { Fetch, FetchRequest, FetchResponse, ResponseHead } from './http.js';
+import type { Fetch, FetchRequest, FetchResponse, FetchWrapper, ResponseHead } from './http.js';
 import type { Link, MalformedLink } from './link.js';
 import type { Item, Result, Task } from './resource.js';
 import type { Summary } from './run.js';
@@ -48,6 +48,8 @@ export interface Plugin {
   on?: { [Name in EventName]?: Listener<Name> };
   /** A fetch wrapper for the requests of resources. */
   fetch?(request: FetchRequest, next: Fetch, task: Task): Promise<FetchResponse>;
+  /** A fetch wrapper for every request, robots.txt included. It lies inside all others. */
+  send?: FetchWrapper;
   /** Asks for `visit.body` where no link source needs it. The visit has its response and content type. */
   needsBody?(visit: Visit): boolean;
   /** May add to a visit before it is stored. If it throws, what it added is dropped and the resource gets an error. */

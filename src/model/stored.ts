@@ -23,6 +23,9 @@ export interface StoredResource extends Resource, Fingerprint {
   body: string | null;
   bodyType: string | null;
   attempts: number;
+  /** What the first link to it carried. */
+  data: unknown;
+  priority: number;
   /** Resources of one run for which this is equal have the same `decisions`. */
   decisionKey: string;
 }
@@ -108,12 +111,12 @@ export interface RunView {
   links(query?: LinkQuery): AsyncIterable<StoredLink[]>;
   /** Links as they are stored, by resource id: the quick way through a whole link graph. */
   linkSets(query?: LinkQuery): AsyncIterable<Found<LinkSet>[]>;
-  emails(): AsyncIterable<Found<{ address: string }>[]>;
+  emails(from?: number): AsyncIterable<Found<{ address: string }>[]>;
   malformed(from?: number): AsyncIterable<Found<MalformedLink>[]>;
   /** With `after`, those of a higher id. */
   items(from?: number, after?: number): AsyncIterable<Found<{ name: string; key: string | null; data: unknown }>[]>;
-  /** What plugins have noted of resources under one name. */
-  notes(name: string, from?: number): AsyncIterable<Found<{ value: unknown }>[]>;
+  /** What plugins have noted of resources under one name, or under any. */
+  notes(name: string | undefined, from?: number): AsyncIterable<Found<{ name: string; value: unknown }>[]>;
   cookies(): Promise<StoredCookie[]>;
 }
 

@@ -57,11 +57,14 @@ export function toTask(row: TaskRow): Task {
 export const SELECT_RESOURCE = `SELECT ${ROUTE_COLUMNS}, r.referrer AS "referrerId", r.body, r.body_type AS "bodyType",
     r.state, r.status, r.content_type AS "contentType", r.size, r.time_ms AS "timeMs", r.redirect, d.reason,
     r.error_code AS "errorCode", r.error_message AS "errorMessage", r.etag, r.last_modified AS "lastModified", r.checksum,
-    r.unverified,
+    r.unverified, r.data, r.priority,
     r.fetch_decision || ' ' || coalesce(r.robots_decision, 0) || ' ' || coalesce(r.parse_decision, 0) AS "decisionKey"
   ${WITH_REFERRER} ${JOIN_REFUSAL}`;
 
-export type ResourceRow = RowOf<StoredResource, { guess: number; unverified: number } & ErrorColumns>;
+export type ResourceRow = RowOf<
+  StoredResource,
+  { guess: number; unverified: number; data: string | null } & ErrorColumns
+>;
 
 export function toStoredResource(row: ResourceRow): StoredResource {
   const { id, key, referrerId, body, bodyType, attempts, decisionKey, etag, lastModified, checksum } = row;
@@ -74,7 +77,7 @@ export function toStoredResource(row: ResourceRow): StoredResource {
   const fingerprint: Fingerprint = { etag, lastModified, checksum };
   return Object.assign(
     toResource(whole, whole, row.reason),
-    { id, key, referrerId, body, bodyType, attempts, decisionKey },
+    { id, key, referrerId, body, bodyType, attempts, decisionKey, data: fromJson(row.data), priority: row.priority },
     fingerprint,
   );
 }

@@ -150,8 +150,8 @@ export class SqlRunView implements stored.RunView {
     }
   }
 
-  emails(): AsyncIterable<stored.Found<{ address: string }>[]> {
-    return this.#found('email', 'f.address');
+  emails(from?: number): AsyncIterable<stored.Found<{ address: string }>[]> {
+    return this.#found('email', 'f.address', from);
   }
 
   malformed(from?: number): AsyncIterable<stored.Found<MalformedLink>[]> {
@@ -169,8 +169,10 @@ export class SqlRunView implements stored.RunView {
     }
   }
 
-  async *notes(name: string, from?: number): ReturnType<stored.RunView['notes']> {
-    for await (const batch of this.#found<{ value: string }>('note', 'f.value', from, 'AND f.name = ?', [name])) {
+  async *notes(name: string | undefined, from?: number): ReturnType<stored.RunView['notes']> {
+    const [condition, names] = name === undefined ? ['', []] : ['AND f.name = ?', [name]];
+    type Row = { name: string; value: string };
+    for await (const batch of this.#found<Row>('note', 'f.name, f.value', from, condition, names)) {
       yield batch.map((row) => ({ ...row, value: JSON.parse(row.value) }));
     }
   }

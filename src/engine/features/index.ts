@@ -38,9 +38,10 @@ export async function pluginsOf(parts: FeatureParts, loadPlugins: PluginLoader):
     [check, () => import('./check/index.js')],
     [render !== 'never', () => import('./render/index.js')],
     [mirror, () => import('./mirror/index.js')],
+    [encryption?.fields.length, () => import('./encrypt-items.js')],
+    // After all that work on a visit: what it takes from an earlier run has been through them.
     [incremental, () => import('./incremental.js')],
     [cache, () => import('./cache.js')],
-    [encryption?.fields.length, () => import('./encrypt-items.js')],
   ];
   return [...(await create(outer, parts)), ...(await loadPlugins(settings)), ...(await create(inner, parts))];
 }

@@ -46,7 +46,11 @@ export const flag = (usage: string, sets: string, about: string, read: Flag['rea
   read,
 });
 
-export const DB_FLAG = flag('--db <file>', 'db', 'the database (default: .dragline/crawl.db)');
+export const DB_FLAG = flag(
+  '--db <file-or-url>',
+  'db',
+  'an SQLite file or a postgres:// URL (default: .dragline/crawl.db)',
+);
 export const PROFILE_FLAG = flag(
   '--profile <name>',
   'profile',

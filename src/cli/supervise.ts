@@ -3,6 +3,7 @@ import type { Config } from '../config/schema.js';
 import type { Summary } from '../model/run.js';
 import { describeSummary } from '../report/summary.js';
 import { Spider } from '../spider.js';
+import { withoutPassword } from '../store/location.js';
 import { openStore } from '../store/open.js';
 import { EXIT } from './exit.js';
 import type { Job } from './jobs/job.js';
@@ -75,7 +76,7 @@ function stopOnSignals(spider: Spider): () => void {
 }
 
 function resumeCommand(run: number, db: string): string {
-  const shown = db.replace(/\/\/[^/]*@/, (login) => login.replace(/:[^@]*@/, '@'));
+  const shown = withoutPassword(db);
   const quoted = /^[\w./:@-]+$/.test(shown) ? shown : `'${shown.replaceAll("'", "'\\''")}'`;
   return `dragline resume ${run}${db === DEFAULT_DB ? '' : ` --db ${quoted}`}`;
 }

@@ -9,7 +9,7 @@ type Path = readonly string[];
 
 /** Settings whose every value is secret, by their dotted path below the top, a site or a profile. */
 const SECRET_SETTING =
-  /^(auth\.(password|token|key|clientSecret|refreshToken|fields\..*)|encryption\.key|tls\.(.*\.)?passphrase)$/s;
+  /^(auth\.(password|token|key|clientSecret|refreshToken|fields\..*)|encryption\.key|tls\.(.*\.)?passphrase|(alerts|schedules)\..*webhook(\.\d+)?)$/s;
 /** Settings that map names to values, of which some may be secret. */
 const SECRET_BY_NAME = /^(auth\.params|forms\.values)\..*(pass|pwd|secret|token|assertion|key)/i;
 /** A log-in's user name is kept, as `auth.username` is, so that a resume needs only what is secret. */
@@ -57,6 +57,7 @@ function mapValues(value: unknown, path: Path, change: (value: unknown, path: Pa
 }
 
 function settingOf(path: Path): string {
+  if (path[0] === 'schedules' && path[2] === 'run') return settingOf(path.slice(3));
   return path[0] === 'sites' || path[0] === 'profiles' ? settingOf(path.slice(2)) : path.join('.');
 }
 
@@ -65,7 +66,7 @@ function redactValue(value: unknown, setting: string): unknown {
   if (typeof text !== 'string' && typeof text !== 'number') return value;
   const header = HEADER_SETTING.exec(setting)?.[1];
   const isSecret = header ? !isHarmlessHeader(header) : SECRET_SETTING.test(setting) || SECRET_BY_NAME.test(setting);
-  if (isSecret) return redactSecret(String(text));
+  if (isSecret && !USER_FIELD.test(setting)) return redactSecret(String(text));
   if (typeof text === 'number') return text;
   return text.includes('PRIVATE KEY-----') ? REDACTED : redactUrl(text, setting);
 }
@@ -77,13 +78,20 @@ function redactSecret(text: string): string {
 
 function redactUrl(text: string, setting: string): string {
   const bare = ADDRESS_SETTING.test(setting) && !text.includes('://');
-  const pattern = setting.startsWith('proxy') ? PROXY_CREDENTIALS : bare ? BARE_CREDENTIALS : URL_CREDENTIALS;
-  const keyless = /(^|\.)start(\.|$)/.test(setting)
-    ? text.replace(KEY_PARAMETER, (pair, name?: string, key = '') => (name ? `${name}=${redactSecret(key)}` : pair))
-    : text;
-  return keyless.replace(pattern, (_, scheme: string, credentials: string) => {
-    // A user name without a password is a token.
-    const [, user = '', password = credentials] = /^([^:]*:)(.+)$/s.exec(credentials) ?? [];
-    return `${scheme}${user}${redactSecret(password)}@`;
-  });
+  const pattern =
+    /^(proxy|db|queue)/.test(setting) && (bare || text.includes('://'))
+      ? PROXY_CREDENTIALS
+      : bare
+        ? BARE_CREDENTIALS
+        : URL_CREDENTIALS;
+  const keyless = text.replace(KEY_PARAMETER, (pair, name?: string, key = '') =>
+    name ? `${name}=${redactSecret(key)}` : pair,
+  );
+  return keyless
+    .replace(/([?&]\w*password=)[^&]*/i, `$1${REDACTED}`)
+    .replace(pattern, (_, scheme: string, credentials: string) => {
+      // A user name without a password is a token.
+      const [, user = '', password = credentials] = /^([^:]*:)(.+)$/s.exec(credentials) ?? [];
+      return `${scheme}${user}${redactSecret(password)}@`;
+    });
 }

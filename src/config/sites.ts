@@ -59,8 +59,12 @@ export class SiteConfig {
     this.#default = others ?? {};
     this.#entries = Object.entries(named).map(toEntry).sort(byExactness);
     this.#startsSecure = starts.some(({ protocol }) => protocol === 'https:');
+    const hasOtherLogin = [config, ...Object.values(config.sites ?? {})].some(
+      ({ auth }) => auth && auth.type !== 'api-key',
+    );
     for (const url of starts) {
-      const auth = takeCredentials(url);
+      // An origin has one log-in, so with one of another kind a key stays a part of its URL.
+      const auth = takeCredentials(url, !hasOtherLogin);
       if (auth || !this.#starts.has(url.origin)) this.#starts.set(url.origin, auth ? { auth } : {});
       this.#baseHosts.add(url.host);
     }

@@ -18,8 +18,12 @@ function toJson(value: unknown): unknown {
   return typeof value === 'function' || (typeof value === 'object' && value !== null) ? REDACTED : value;
 }
 
-/** Plain JSON with no secret in it. Its profiles are applied already, so their definitions are left out. */
-export function storableConfig({ db, profile, profiles, ...config }: Config): Config {
+/** Where a run is kept, the profiles that are already applied to it, and the service that started it. */
+const NOT_OF_A_RUN = new Set(['db', 'queue', 'profile', 'profiles', 'service', 'schedules', 'alerts']);
+
+/** Plain JSON with no secret in it. */
+export function storableConfig(whole: Config): Config {
+  const config = Object.fromEntries(Object.entries(whole).filter(([key]) => !NOT_OF_A_RUN.has(key)));
   return redactConfig(toJson(anchorPaths(config, process.cwd())) as Config);
 }
 

@@ -30,13 +30,13 @@ function isUrl(text: string): boolean {
   );
 }
 
-async function readRows(lines: Cell[], delimiter: string): Promise<Cell[][]> {
+async function readRows(lines: Cell[], delimiter: string, isPartial: boolean): Promise<Cell[][]> {
   const { parse } = await import('csv-parse/sync');
   const options = {
     delimiter,
     relax_quotes: true,
     relax_column_count: true,
-    skip_records_with_error: true,
+    skip_records_with_error: isPartial,
     info: true,
   };
   const rows = parse(lines.map(({ text }) => text).join('\n'), options) as unknown as {
@@ -72,9 +72,15 @@ async function cellsOf(lines: Cell[], name: string): Promise<Cell[]> {
   const head = lines.slice(0, HEAD_ROWS);
   for (const separator of SEPARATORS.filter((mark) => head.some(({ text }) => text.includes(mark)))) {
     const isSpreadsheet = separator === '\t' || /\.csv$/i.test(name) || head.every(({ text }) => text.startsWith('"'));
-    const found = findColumn(await readRows(head, separator), isSpreadsheet);
-    if (found)
-      return (await readRows(lines, separator)).slice(found.firstRow).flatMap((row) => row[found.column] ?? []);
+    const found = findColumn(await readRows(head, separator, true), isSpreadsheet);
+    if (!found) continue;
+    const rows = await readRows(lines, separator, false).catch((cause: unknown) => {
+      throw new UsageError('bad-url', `${name}: a quoted cell is never closed.`, {
+        hint: 'Look for a stray ".',
+        cause,
+      });
+    });
+    return rows.slice(found.firstRow).flatMap((row) => row[found.column] ?? []);
   }
   const cells = lines.map(({ text, line }) => ({
     text: text

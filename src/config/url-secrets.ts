@@ -5,13 +5,13 @@ import { unescape as percentDecode } from 'node:querystring';
 export const KEY_PARAMETER = /(?<=[?&])(?:(api[-_]?key|access[-_]?token)=([^&#]+)|([^=&#]+)=(\$\{\w+\})(?=[&#]|$))/i;
 
 /** Takes the credentials out of a URL, and gives the `auth` setting that they amount to. */
-export function takeCredentials(url: URL): object | undefined {
+export function takeCredentials(url: URL, takesKey: boolean): object | undefined {
   const { username, password } = url;
   if (username || password) {
     url.username = url.password = '';
     return { type: 'basic', username: percentDecode(username), password: percentDecode(password) };
   }
-  const found = KEY_PARAMETER.exec(url.search);
+  const found = takesKey && KEY_PARAMETER.exec(url.search);
   if (!found) return undefined;
   url.search = url.search
     .slice(1)

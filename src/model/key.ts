@@ -41,6 +41,10 @@ function multipartPairs(body: string, boundary: string): string[] {
   });
 }
 
+/** Not every character survives a database, and a key's length has to bound its bytes. */
+const ascii = (text: string): string =>
+  text.replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+
 const nameOf = (pair: string): string => pair.split('=', 1)[0] ?? '';
 
 /** Makes the function that gives a request its duplicate key. Requests with one key are one resource. */
@@ -78,8 +82,8 @@ export function createKeyOf({ parameters, odata, ignore }: KeyOptions): KeyOf {
 
   return ({ url, method = 'GET', body, bodyType, variant }) => {
     let key = urlKey(url);
-    if (method !== 'GET') key += ` ${method} ${JSON.stringify(bodyKey(body ?? '', bodyType))}`;
-    if (variant !== undefined) key += ` #${variant}`;
+    if (method !== 'GET') key += ` ${method} ${ascii(JSON.stringify(bodyKey(body ?? '', bodyType)))}`;
+    if (variant !== undefined) key += ` #${ascii(variant)}`;
     if (key.length <= MAX_KEY_LENGTH) return key;
     return `${key.slice(0, MAX_KEY_LENGTH - 64)} ${createHash('sha256').update(key).digest('base64url')}`;
   };

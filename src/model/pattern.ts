@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import { messageOf, UsageError } from './errors.js';
 
 export type Pattern = string | RegExp;
@@ -6,13 +7,13 @@ const MAX_ALTERNATIVES = 256;
 
 /** No URL glob has a backslash, a leading `^` or a trailing `$`, so these mark a regex as surely as `re:` does. */
 export function regexSource(pattern: string): string | undefined {
-  if (pattern.startsWith('re:')) return pattern.slice(3);
+  if (/^re2?:/.test(pattern)) return pattern.slice(pattern.indexOf(':') + 1);
   return /^\^|\\|\$$/.test(pattern) ? pattern : undefined;
 }
 
 /** Whether a pattern starts with a scheme, and so chooses its hosts itself. */
 export function namesHost(pattern: Pattern): boolean {
-  return /^(re:)?\^?(http|\*:)/i.test(typeof pattern === 'string' ? pattern : pattern.source);
+  return /^(re2?:)?\^?(http|\*:)/i.test(typeof pattern === 'string' ? pattern : pattern.source);
 }
 
 /** Matches whole texts, with `*` for any run of characters. It never backtracks. */
@@ -62,9 +63,15 @@ function compileGlob(glob: string): (url: URL) => boolean {
   };
 }
 
-function compileRegex(source: string, flags = ''): (url: URL) => boolean {
+/** RE2 never backtracks. It is loaded on first use, which has to be synchronous. */
+function linearRegex(source: string): Pick<RegExp, 'test'> {
+  const { RE2JS } = createRequire(import.meta.url)('re2js') as typeof import('re2js');
+  return RE2JS.compile(RE2JS.translateRegExp(source));
+}
+
+function compileRegex(make: () => Pick<RegExp, 'test'>): (url: URL) => boolean {
   try {
-    const regex = new RegExp(source, flags.replace(/[gy]/g, ''));
+    const regex = make();
     return (url) => regex.test(url.href) || regex.test(url.pathname + url.search);
   } catch (cause) {
     throw new UsageError('bad-pattern', `${messageOf(cause)}.`, { hint: 'Mend it, or write a glob.', cause });
@@ -73,9 +80,10 @@ function compileRegex(source: string, flags = ''): (url: URL) => boolean {
 
 /** A test of URLs against a glob or a regular expression, as docs/rules.md describes them. */
 export function compilePattern(pattern: Pattern): (url: URL) => boolean {
-  if (typeof pattern !== 'string') return compileRegex(pattern.source, pattern.flags);
+  if (typeof pattern !== 'string') return compileRegex(() => new RegExp(pattern, pattern.flags.replace(/[gy]/g, '')));
   const source = regexSource(pattern);
-  if (source !== undefined) return compileRegex(source);
+  if (source !== undefined)
+    return compileRegex(() => (pattern.startsWith('re2:') ? linearRegex(source) : new RegExp(source)));
   const tests = alternativesOf(pattern.replace(/[^!-~]+/gu, encodeURI)).map(compileGlob);
   return (url) => tests.some((test) => test(url));
 }

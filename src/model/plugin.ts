@@ -42,7 +42,7 @@ export interface PluginContext {
 /** Extends a run. Every hook is optional, and the run waits for a promise that one returns. */
 export interface Plugin {
   name: string;
-  /** Before the first request. A throw here refuses the run. */
+  /** Before the first request. A `UsageError` here refuses the run; after any other throw the plugin is left out. */
   start?(context: PluginContext): unknown;
   /** Listeners, by event. */
   on?: { [Name in EventName]?: Listener<Name> };

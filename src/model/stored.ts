@@ -86,6 +86,8 @@ export interface ResourceQuery {
 export interface LinkQuery {
   from?: number | undefined;
   to?: number | undefined;
+  /** Only link sets of a higher id. */
+  after?: number | undefined;
 }
 
 export interface Decisions {

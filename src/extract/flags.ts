@@ -1,9 +1,10 @@
-import type { Field, RecipeInput } from '../config/sections/scrape.js';
+import type { Field, FieldOptions, RecipeInput } from '../config/sections/scrape.js';
 import { UsageError } from '../model/errors.js';
+import { expand } from './query.js';
 
 export interface ScrapeFlags {
   each?: string | undefined;
-  /** Each is `name=SEL[@attr]`. */
+  /** Each is `name[:type]=SEL[@attr]`. */
   field?: string[] | undefined;
   follow?: string[] | undefined;
   table?: string | undefined;
@@ -11,21 +12,20 @@ export interface ScrapeFlags {
   key?: string[] | undefined;
 }
 
-function parseFields(flags: string[]): Record<string, Field> {
+const FIELD = /^([^=[]+?)(?::(text|url|number|date|boolean))?\s*=(.*)$/s;
+
+/** `inData` says that the items are JSON values or table rows. */
+function parseFields(flags: string[], inData: boolean): Record<string, Field> {
   const fields = new Map<string, Field>();
   for (const flag of flags) {
-    const [name, selector] =
-      /^([^=[]+)=(.*)$/s
-        .exec(flag)
-        ?.slice(1)
-        .map((part) => part.trim()) ?? [];
+    const [, name, type, selector] = FIELD.exec(flag)?.map((part: string | undefined) => part?.trim()) ?? [];
     if (!name || !selector) {
       throw new UsageError('bad-field', `--field ${flag} is not a name and a selector.`, {
         hint: 'Write it like --field title=h2 or --field link=a@href.',
       });
     }
     if (fields.has(name)) throw new UsageError('bad-field', `--field names "${name}" twice.`, { hint: 'Rename one.' });
-    fields.set(name, selector);
+    fields.set(name, type ? { ...expand(selector, inData), type: type as FieldOptions['type'] } : selector);
   }
   return Object.fromEntries(fields);
 }
@@ -35,12 +35,13 @@ export function recipesFromFlags({ each, field = [], follow = [], table, from, k
   follow?: string[];
   scrape?: RecipeInput[];
 } {
+  const inData = (table ?? from) !== undefined || Boolean(each?.trim().startsWith('$'));
   const recipe: RecipeInput = {
     ...(each !== undefined && { each }),
     ...(table !== undefined && { table }),
     ...(from !== undefined && { from }),
     ...(key !== undefined && { key }),
-    ...(field.length > 0 && { fields: parseFields(field) }),
+    ...(field.length > 0 && { fields: parseFields(field, inData) }),
   };
   return { ...(follow.length > 0 && { follow }), ...(Object.keys(recipe).length > 0 && { scrape: [recipe] }) };
 }

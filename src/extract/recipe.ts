@@ -14,8 +14,6 @@ import { compileCss } from './selectors/css.js';
 import { readTable } from './table.js';
 
 export interface CompiledRecipe {
-  /** Nothing when the pages decide which fields there are. */
-  columns: string[] | undefined;
   apply(visit: Visit): void;
   readDetail(visit: Visit): JsonObject;
   complete(partial: JsonObject[], detail: JsonObject, harvester: Harvester): void;
@@ -113,7 +111,6 @@ export function compileRecipe(recipe: Recipe, outer: RecipeSetting): CompiledRec
   }
 
   return {
-    columns: fields ? declared : undefined,
     apply(visit) {
       const { page, harvester } = visit;
       if (patterns.length > 0 && !patterns.some((matches) => matches(new URL(page.url)))) return;

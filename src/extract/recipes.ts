@@ -21,8 +21,6 @@ const NO_DETAIL = {
 export type Details = [recipe: string, fields: JsonObject][];
 
 export interface Recipes {
-  /** The declared fields in order, for CSV. Nothing when some recipe takes its fields from the pages. */
-  columns: string[] | undefined;
   /** Throws a `DraglineError` for a page that is past a limit. */
   apply(page: ParsedPage): Harvest;
   /** Finishes the items that waited for a detail page: from the page, from what it gave before, or from nothing. */
@@ -42,12 +40,8 @@ export function compileRecipes({ follow, scrape }: ScrapeSettings): Recipes {
   });
   const setting = { recipe: '', place: 'follow', inData: false, locale: undefined, localeNamed };
   const follows = follow.map((field) => compileLinks(field, setting));
-  const columns = [...recipes.values()].map((recipe) => recipe.columns);
 
   return {
-    columns:
-      columns.length > 0 && columns.every((names) => names !== undefined) ? [...new Set(columns.flat())] : undefined,
-
     apply(page) {
       const visit = { page, harvester: new Harvester() };
       for (const links of follows) for (const url of links(WHOLE_PAGE, visit)) visit.harvester.follow(url);

@@ -129,7 +129,6 @@ test('items wait for their detail page as plain JSON, and may share it', () => {
   expect(follows.map(({ url }) => url)).toEqual(['https://shop.example/list/tea']);
   const stored = JSON.parse(JSON.stringify(follows[0]?.pending));
   const resumed = recipesOf(settings);
-  expect(resumed.columns).toEqual(['title', 'stock']);
   expect(resumed.complete(stored, pageOf('<p id=stock>5 left')).items).toEqual([
     { recipe: 'item', key: '["item",5]', data: { title: 'Green tea', stock: 5 } },
     { recipe: 'item', key: '["item",5]', data: { title: 'Cup', stock: 5 } },

@@ -13,7 +13,10 @@ const repeat = (value: string, earlier: string[] = []): string[] => [...earlier,
 
 const recipeOptions = (): Option[] => [
   new Option('--each <selector>', 'make an item of each match; without it, a page is one item'),
-  new Option('--field <name=selector>', 'a field, such as title=h2 or link=a@href; repeatable').argParser(repeat),
+  new Option(
+    '--field <name=selector>',
+    'a field, such as title=h2, link:url=a@href or price:number=.price; repeatable',
+  ).argParser(repeat),
   new Option('--follow <selector>', 'follow these links, such as a.next; repeatable').argParser(repeat),
   new Option('--table <selector>', 'make an item of each row of these tables'),
   new Option('--from <what>', "ready-made items; markdown is a page's main text").choices([
@@ -22,7 +25,7 @@ const recipeOptions = (): Option[] => [
     'markdown',
   ]),
   new Option('--key <fields>', 'drop items that repeat these fields').argParser((value) => asList([value])),
-  new Option('--locale <tag>', "how the configuration's recipes read numbers and dates, such as de or en-GB"),
+  new Option('--locale <tag>', 'how to read numbers and dates, such as de or en-GB'),
 ];
 
 /** Flags that describe items replace the file's recipes. `--locale` is laid over whichever recipes there are. */

@@ -1,5 +1,6 @@
 // What differs between two runs: a merge of their resources in key order.
 import type { Failure } from '../model/errors.js';
+import { ANCHORS_REQUEST } from '../model/fragment.js';
 import type { RunView, StoredResource } from '../model/stored.js';
 import { type ItemChange, ItemDiff } from './item-diff.js';
 
@@ -75,7 +76,7 @@ async function* pairsOf(before: RunView, after: RunView): AsyncIterable<Pair[]> 
 
 /** A URL that a rule refused was not found, and neither was a wrong guess. */
 function ifFound(resource: StoredResource | undefined): StoredResource | undefined {
-  if (!resource || (resource.guess && resource.error)) return undefined;
+  if (!resource || (resource.guess && resource.error) || resource.source === ANCHORS_REQUEST) return undefined;
   return resource.status !== null || resource.error ? resource : undefined;
 }
 
@@ -85,6 +86,8 @@ function hasNewContent(before: StoredResource, after: StoredResource): boolean {
   if (before.contentType !== after.contentType) return true;
   const differs = (name: 'checksum' | 'etag' | 'lastModified' | 'size'): boolean | undefined =>
     before[name] === null || after[name] === null ? undefined : before[name] !== after[name];
+  // The size of a body that was read is unpacked, and that of another is as declared.
+  if ((before.checksum === null) !== (after.checksum === null)) return differs('lastModified') ?? false;
   return differs('checksum') ?? differs('etag') ?? (differs('lastModified') || differs('size') || false);
 }
 

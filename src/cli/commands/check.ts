@@ -1,5 +1,67 @@
+import type { Command } from 'commander';
+import { applyProfiles } from '../../config/profiles.js';
+import type { Config } from '../../config/schema.js';
 import { UsageError } from '../../model/errors.js';
+import { addCrawling, startRun } from '../crawling.js';
+import { asList, asTrue, type FlagGroups, flag, OUTPUT_FLAGS } from '../flags.js';
+import { folderNamed, placeFolders, withFolders } from '../folders.js';
+import { examples } from '../help.js';
+import { readBaseline } from '../jobs/check.js';
+import { checkWritable } from '../output.js';
 
-export function define(): void {
-  throw new UsageError('not-built', 'The command check is not built yet.');
+// biome-ignore format: a table
+const FLAGS: FlagGroups = {
+  Check: [
+    flag('--ignore <pattern>', 'check.ignore', 'report nothing about URLs that match; repeatable', (typed) => typed),
+    flag('--accept <statuses>', 'check.accept', 'statuses that count as good, such as 403,5xx', asList),
+    flag('--no-fragments', 'check.fragments', 'do not check #fragments', () => false),
+    flag('--warnings', 'check.warnings', 'list warnings in JSON, CSV and JUnit too', asTrue),
+    flag('--baseline <file>', 'check.baseline', 'known problems, which are left out and do not fail'),
+    flag('--update-baseline', 'check.updateBaseline', 'write the problems that are found to that file', asTrue),
+  ],
+  Output: [
+    flag('--format <name>', 'output.format', 'text, jsonl, json, csv, markdown or junit'),
+    ...OUTPUT_FLAGS.filter(({ sets }) => !sets.includes('output.format')),
+  ],
+};
+
+/** Fails before the crawl if the baseline would fail after it. */
+async function tryBaseline({ baseline, updateBaseline }: NonNullable<Config['check']>, db: string): Promise<void> {
+  if (baseline === '-' || (updateBaseline && !baseline)) {
+    throw new UsageError('bad-usage', 'The baseline needs a file.', { hint: 'Name one with --baseline.' });
+  }
+  if (updateBaseline) checkWritable(baseline, db);
+  else if (baseline) await readBaseline(baseline);
+}
+
+export function define(command: Command): void {
+  command.option('--base <url>', 'where the folder is published, such as https://example.com/docs/ or /docs/');
+  const readConfig = addCrawling(command, FLAGS);
+  command
+    .description('Find broken links and missing #fragments. The exit code is 1 if there are any.')
+    .argument('[url-or-folder...]', 'a site, or a folder of built HTML')
+    .addHelpText(
+      'after',
+      examples([
+        'check example.com',
+        'check dist --base https://example.com/ --no-external',
+        "check localhost:3000 --ignore '*linkedin.com/*' --accept 403 -o links.xml",
+        'check dist --baseline known-links.json --update-baseline',
+      ]),
+    )
+    .action(async (targets: string[], { base }: { base?: string }) => {
+      const paths = targets.map(folderNamed);
+      const urls = targets.filter((_, index) => paths[index] === undefined);
+      const config = await readConfig(urls);
+      const settings = applyProfiles(config).check ?? {};
+      await tryBaseline(settings, config.db);
+      const named = placeFolders(
+        paths.filter((path) => path !== undefined),
+        base,
+      );
+      // What the command line names replaces what the configuration file does.
+      if (named.length > 0 && urls.length === 0 && !command.opts().input) config.start = [];
+      const folders = targets.length > 0 ? named : (settings.folders ?? []);
+      await startRun({ ...(await withFolders(config, folders)), db: config.db }, command.opts());
+    });
 }

@@ -1,8 +1,10 @@
 // One pass over a run's links. Memory holds the findings, and caches of fixed size.
+
+import { matchesAnchor, needsAnchor } from '../../model/fragment.js';
 import { compilePattern } from '../../model/pattern.js';
 import { type Found, gather, type LinkSet, type RunView } from '../../model/stored.js';
+import { Anchors } from './anchors.js';
 import { type Finding, Findings, isProblem, type Problem, type Referrer } from './finding.js';
-import { Anchors, matchesAnchor, needsAnchor } from './fragments.js';
 import { type Target, Targets } from './targets.js';
 import { Warnings } from './warnings.js';
 

@@ -15,7 +15,8 @@ const UNCHECKED: Verdict = { kind: 'unchecked' };
 /** Answers about the visitor and not about the URL. 999 is how some large sites turn robots away. */
 const REFUSALS = new Set([401, 402, 407, 429, 451, 999]);
 /** Failures on the way to the host, which say nothing of the link. */
-const OBSTACLES = /^(aborted|address-forbidden|bot-wall|tls-client-certificate|proxy-(auth|failed)|login-.*)$/;
+const OBSTACLES =
+  /^(aborted|address-forbidden|bot-wall|outside-folder|tls-client-certificate|proxy-(auth|failed)|login-.*)$/;
 
 function isInconclusive({ state, status, url }: StoredResource, error: Failure, { isOwn }: Standards): boolean {
   if (OBSTACLES.test(error.code)) return true;

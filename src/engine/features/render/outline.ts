@@ -1,0 +1,94 @@
+// What markup shows of a page without running it.
+import { crc32 } from 'node:zlib';
+import { Parser } from 'htmlparser2';
+
+/**
+ * `shell`: scripts, and next to nothing to read. `builder`: content, and a sign that scripts add to it. `scripted`:
+ * content, and scripts that could do anything. `static`: no script that could add anything.
+ */
+export type Look = 'shell' | 'builder' | 'scripted' | 'static';
+
+export interface Outline {
+  look: Look;
+  /** Equal for pages that are made from one template: it stands for their scripts and their empty containers. */
+  template: number;
+  words: string[];
+}
+
+/** Fewer letters than this are a title, a menu or a "Loading...". */
+const SHELL_LETTERS = 100;
+const RUNS = /^(|module|(text|application)\/(x-)?(java|ecma)script)$/;
+const UNSEEN = new Set(['script', 'style', 'noscript', 'title']);
+const CONTAINERS = new Set(['div', 'main', 'section', 'nav', 'ul', 'ol', 'table', 'tbody', 'article']);
+/** Script that writes markup, fetches, navigates or brings in more script. */
+const BUILDS =
+  /\b(?:(?:inner|outer)HTML|insertAdjacent|document\.write|createElement|createContextualFragment|cloneNode|importNode|attachShadow|setAttribute|fetch|XMLHttpRequest|import|eval|Worker)|\.(?:href|src|action)\s*=|\blocation\s*(?:=|\.(?:assign|replace))|\.(?:html|append|prepend|load|ajax|getJSON|open|submit|render|mount)\(/;
+const WRITES_TEXT = /\b(?:textContent|innerText)\s*\+?=[^=]|\bcreateTextNode\b|\.text\(/;
+/** Attributes that a framework acts on in the browser. */
+const DIRECTIVE = /^(?:(?:data-)?ng-(?:app|view|repeat)|v-(?:for|cloak|if)|x-(?:for|init)|(?:data-)?hx-trigger|data-bind)$/;
+const MOUNT_POINT = /^(?:#_*(?:app|root|next|nuxt|gatsby|svelte|main|content)\b|\w+-(?:root|app)$)/i;
+
+/** Ids, dates and content hashes differ between the pages of one template. */
+const shapeOfName = (name: string): string => name.replace(/[?#].*/s, '').replace(/[\da-f]{8,}|\d+/gi, '0');
+const shapeOfCode = (code: string): string => code.replace(/"[^"\n]*"|'[^'\n]*'|\d+|\s+/g, '');
+
+interface Survey {
+  sources: string[];
+  inline: string[];
+  /** Elements that seem to wait for content. */
+  holes: string[];
+  hasDirective: boolean;
+  text: string[];
+}
+
+function survey(html: string): Survey {
+  const found: Survey = { sources: [], inline: [], holes: [], hasDirective: false, text: [] };
+  let unseen = 0;
+  let script: string | undefined;
+  let open: { hole: string; letters: number } | undefined;
+  new Parser({
+    onopentag(name, attributes) {
+      const { src, type = '', id, onload } = attributes;
+      if (UNSEEN.has(name)) unseen++;
+      if (name === 'script' && RUNS.test(type.trim().toLowerCase())) {
+        if (src) found.sources.push(src);
+        else script = '';
+      }
+      if (onload) found.inline.push(onload);
+      found.hasDirective ||= Object.keys(attributes).some((attribute) => DIRECTIVE.test(attribute));
+      const hole = name.includes('-') ? name : CONTAINERS.has(name) && id && `#${shapeOfName(id)}`;
+      open = hole ? { hole, letters: 0 } : undefined;
+      found.text.push(' ');
+    },
+    ontext(text) {
+      if (script !== undefined) script += text;
+      if (unseen === 0) found.text.push(text);
+      if (open && !/^\s*loading\b/i.test(text)) open.letters += text.replace(/[^\p{L}\p{N}]+/gu, '').length;
+    },
+    onclosetag(name) {
+      if (UNSEEN.has(name)) unseen--;
+      if (script?.trim()) found.inline.push(script);
+      if (open?.letters === 0) found.holes.push(open.hole);
+      script = undefined;
+      open = undefined;
+    },
+  }).end(html);
+  return found;
+}
+
+function lookOf({ sources, inline, holes, hasDirective }: Survey, letters: number, wantsText: boolean): Look {
+  const builds = inline.some((code) => BUILDS.test(code) || ((wantsText || holes.length > 0) && WRITES_TEXT.test(code)));
+  if (!builds && sources.length === 0) return 'static';
+  if (letters < SHELL_LETTERS && (letters === 0 || holes.length > 0)) return 'shell';
+  return builds || hasDirective || holes.some((hole) => MOUNT_POINT.test(hole)) ? 'builder' : 'scripted';
+}
+
+/** `wantsText` is for jobs to which a price or a date that a script fills in is worth a render. */
+export function outlineOf(html: string, wantsText: boolean): Outline {
+  const found = survey(html);
+  const words = found.text.join('').match(/[\p{L}\p{N}]+/gu) ?? [];
+  const letters = words.reduce((sum, word) => sum + word.length, 0);
+  const code = found.inline.filter((code) => BUILDS.test(code) || WRITES_TEXT.test(code)).map(shapeOfCode);
+  const parts = new Set([...found.sources.map(shapeOfName), ...code, ...found.holes]);
+  return { look: lookOf(found, letters, wantsText), template: crc32([...parts].sort().join('\n')), words };
+}

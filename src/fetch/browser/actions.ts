@@ -1,0 +1,108 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Locator, Page } from 'playwright-core';
+import type { BrowserAction } from '../../config/sections/render.js';
+import { messageOf, UsageError } from '../../model/errors.js';
+import { HEIGHT, SCROLL_TO_END } from './page-scripts.js';
+
+/** A page, as actions see it. */
+export interface Stage {
+  page: Page;
+  signal: AbortSignal;
+  /** Runs one Playwright call, and says whether it could be done in time. */
+  attempt(work: () => Promise<unknown>): Promise<boolean>;
+  evaluate<Result>(script: string): Promise<Result>;
+  /** Waits for what the last step set off. */
+  settle(): Promise<void>;
+}
+
+/** So that the page sees the pointer travel. */
+const MOUSE_STEPS = 12;
+
+function selectorOf(action: BrowserAction): string | undefined {
+  if ('click' in action) return action.click;
+  if ('into' in action) return action.into;
+  if ('loadMore' in action) return action.loadMore;
+  if ('waitFor' in action) return action.waitFor;
+  return 'move' in action && typeof action.move === 'string' ? action.move : undefined;
+}
+
+export function describeAction(action: BrowserAction): string {
+  return [Object.keys(action)[0], selectorOf(action)].filter(Boolean).join(' ');
+}
+
+/** Refuses the selectors and keys that Playwright cannot read, by trying them on an empty page. */
+export async function checkActions(page: Page, actions: BrowserAction[]): Promise<void> {
+  for (const action of actions) {
+    const selector = selectorOf(action);
+    try {
+      if (selector) await page.locator(selector).count();
+      if ('press' in action) await page.keyboard.press(action.press);
+    } catch (cause) {
+      const reason = messageOf(cause).split('\n', 1)[0]?.replace(/^\w+\.\w+: |\.$/g, '');
+      throw new UsageError('browser-action-invalid', `The browser cannot do "${describeAction(action)}": ${reason}.`, {
+        hint: 'Correct it in browser.waitFor or browser.actions.',
+        cause,
+      });
+    }
+  }
+}
+
+/** Acts on the first visible match. With none, it does not wait: most actions are for some pages only. */
+async function onMatch(stage: Stage, selector: string, act: (match: Locator) => Promise<unknown>): Promise<boolean> {
+  const match = stage.page.locator(selector).filter({ visible: true }).first();
+  let isDone = false;
+  await stage.attempt(async () => {
+    if ((await match.count()) === 0 || !(await match.isEnabled())) return;
+    await act(match);
+    isDone = true;
+  });
+  if (isDone) await stage.settle();
+  return isDone;
+}
+
+const click = (stage: Stage, selector: string): Promise<boolean> =>
+  onMatch(stage, selector, (match) => match.click({ noWaitAfter: true }));
+
+async function scroll(stage: Stage, times: number): Promise<boolean> {
+  for (let left = times; left > 0; left--) {
+    const before = await stage.evaluate<number>(HEIGHT);
+    await stage.evaluate(SCROLL_TO_END);
+    await stage.settle();
+    if ((await stage.evaluate<number>(HEIGHT)) <= before) break;
+  }
+  return true;
+}
+
+async function move(stage: Stage, to: string | { x: number; y: number }): Promise<boolean> {
+  const { mouse } = stage.page;
+  if (typeof to !== 'string') return thenSettle(stage, () => mouse.move(to.x, to.y, { steps: MOUSE_STEPS }));
+  return onMatch(stage, to, async (match) => {
+    await match.scrollIntoViewIfNeeded();
+    const box = await match.boundingBox();
+    if (box) await mouse.move(box.x + box.width / 2, box.y + box.height / 2, { steps: MOUSE_STEPS });
+  });
+}
+
+async function thenSettle(stage: Stage, work: () => Promise<unknown>): Promise<boolean> {
+  const isDone = await stage.attempt(work);
+  await stage.settle();
+  return isDone;
+}
+
+/** Says whether the action could be done. */
+export async function perform(stage: Stage, action: BrowserAction): Promise<boolean> {
+  const { page, signal } = stage;
+  if ('click' in action) return click(stage, action.click);
+  if ('into' in action) return onMatch(stage, action.into, (match) => match.pressSequentially(action.type));
+  if ('press' in action) return thenSettle(stage, () => page.keyboard.press(action.press));
+  if ('scroll' in action) return scroll(stage, action.scroll);
+  if ('move' in action) return move(stage, action.move);
+  if ('waitFor' in action) return stage.attempt(() => page.locator(action.waitFor).first().waitFor({ state: 'attached' }));
+  if ('pause' in action) {
+    const { min, max } = typeof action.pause === 'number' ? { min: action.pause, max: action.pause } : action.pause;
+    return sleep(min + Math.random() * (max - min), true, { signal });
+  }
+  let clicks = 0;
+  while (clicks < action.max && (await click(stage, action.loadMore))) clicks++;
+  return clicks > 0;
+}

@@ -1,0 +1,168 @@
+// One page's requests: each is answered by the run's own client, or refused.
+import type { CDPSession } from 'playwright-core';
+import type { BrowserSettings } from '../../config/sections/render.js';
+import type { FetchRequest, ResponseHead } from '../../model/http.js';
+import { type PausedRequest, refuse } from './chromium.js';
+import type { CookieBridge } from './cookies.js';
+import type { Watchdog } from './watchdog.js';
+
+/** A response with its whole body. */
+export interface Answer extends ResponseHead {
+  body: Buffer;
+}
+
+/** What a page asked for. */
+export interface PageRequest {
+  url: string;
+  method: string;
+  /** DevTools' resource type in lower case, such as `script` or `xhr`. */
+  type: string;
+  status: number | null;
+  /** Why it has no status. */
+  reason: string | null;
+}
+
+/** Gives an answer, or the reason why there is none. Rejects only with what must end the page. */
+export type Send = (request: FetchRequest, type: string, signal: AbortSignal) => Promise<Answer | string>;
+
+export interface TrafficParts {
+  url: URL;
+  document: Answer;
+  settings: BrowserSettings;
+  session: CDPSession;
+  cookies: CookieBridge;
+  watchdog: Watchdog;
+  send: Send;
+}
+
+/** Who is asking, and how the bytes travel, is for our client to say. */
+const OUR_REQUEST_HEADER = /^(cookie|user-agent|referer|accept-(language|encoding)|sec-ch-.*|host|content-length)$/;
+const OUR_RESPONSE_HEADER = /^(set-cookie|content-(length|encoding|disposition)|transfer-encoding|alt-svc)$/;
+/** Streams that never end, and what no page waits for. */
+const NEVER_SENT = ['eventsource', 'ping', 'prefetch', 'cspviolationreport', 'manifest'];
+/** The load event waits for these, and they wait for their host's turn, which is not the page's fault. */
+const DELAYS_LOAD = new Set(['document', 'script', 'stylesheet', 'image', 'font']);
+/** A navigation that is answered with this leaves the page where it is. */
+const NO_CONTENT: Answer = { status: 204, statusText: '', headers: {}, setCookies: [], body: Buffer.alloc(0) };
+
+function toFetchRequest({ url, method, headers, postDataEntries }: PausedRequest['request']): FetchRequest {
+  const entries = Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value] as const);
+  return {
+    url: new URL(url),
+    method,
+    headers: Object.fromEntries(entries.filter(([name]) => !OUR_REQUEST_HEADER.test(name))),
+    body: postDataEntries && Buffer.concat(postDataEntries.map(({ bytes = '' }) => Buffer.from(bytes, 'base64'))),
+    referrer: entries.find(([name]) => name === 'referer')?.[1],
+  };
+}
+
+function typeOf({ resourceType }: PausedRequest, { headers }: FetchRequest): string {
+  if (headers['sec-purpose']?.startsWith('prefetch')) return 'prefetch';
+  if (headers.accept === 'text/event-stream' && resourceType !== 'Fetch') return 'eventsource';
+  return resourceType === 'Other' && headers.accept?.startsWith('image/') ? 'icon' : resourceType.toLowerCase();
+}
+
+export class Traffic {
+  readonly requests: PageRequest[] = [];
+  /** Where the page, or a window that it opened, set out for. */
+  readonly navigations: FetchRequest[] = [];
+  readonly #parts: TrafficParts;
+  readonly #blocked: Set<string>;
+  #hasDocument = false;
+  #active = 0;
+  #lastActive = 0;
+
+  constructor(parts: TrafficParts) {
+    const { block, screenshots } = parts.settings;
+    this.#parts = parts;
+    this.#blocked = new Set([...NEVER_SENT, ...(block ?? (screenshots ? ['media'] : ['image', 'font', 'media']))]);
+  }
+
+  /** When the last request ended, as `performance.now()` counts; Infinity while one is under way. */
+  get quietSince(): number {
+    return this.#active > 0 ? Number.POSITIVE_INFINITY : this.#lastActive;
+  }
+
+  readonly onRequest = async (paused: PausedRequest): Promise<void> => {
+    const { session, watchdog } = this.#parts;
+    this.#active++;
+    try {
+      const answer = await this.#answer(paused);
+      if (answer) await this.#fulfil(paused, answer);
+      else refuse(session, paused);
+    } catch (error) {
+      refuse(session, paused);
+      watchdog.fail(error);
+    }
+    this.#active--;
+    this.#lastActive = performance.now();
+  };
+
+  noteWebSocket(url: string): void {
+    if (!this.#isSpent) this.requests.push({ url, method: 'GET', type: 'websocket', status: null, reason: 'blocked' });
+  }
+
+  get #isSpent(): boolean {
+    return this.requests.length + this.navigations.length >= this.#parts.settings.requests;
+  }
+
+  async #answer(paused: PausedRequest): Promise<Answer | undefined> {
+    if (!URL.canParse(paused.request.url)) return undefined;
+    const request = toFetchRequest(paused.request);
+    const type = typeOf(paused, request);
+    if (type === 'document' && !this.#hasDocument) {
+      this.#hasDocument = true;
+      return this.#parts.document;
+    }
+    if (type === 'document' && (await this.#isWindow(paused.frameId))) {
+      if (!this.#isSpent) this.navigations.push(request);
+      return NO_CONTENT;
+    }
+    // The icon is the browser's wish, not the page's.
+    return type === 'icon' || this.#isSpent ? undefined : this.#send(request, type);
+  }
+
+  async #send(request: FetchRequest, type: string): Promise<Answer | undefined> {
+    const { cookies, watchdog, send } = this.#parts;
+    const record: PageRequest = { url: request.url.href, method: request.method, type, status: null, reason: 'blocked' };
+    this.requests.push(record);
+    if (this.#blocked.has(type)) return undefined;
+    record.reason = 'the page was read before the answer came';
+    await cookies.toJar();
+    const answer = await send(request, type, watchdog.signal);
+    if (DELAYS_LOAD.has(type)) watchdog.extend();
+    if (typeof answer === 'string') {
+      record.reason = answer;
+      return undefined;
+    }
+    Object.assign(record, { status: answer.status, reason: null });
+    if (answer.setCookies.length > 0 || type === 'document') {
+      await cookies.toBrowser(this.#parts.url);
+      if (type === 'document') await cookies.toBrowser(request.url);
+    }
+    return answer;
+  }
+
+  async #isWindow(targetId: string): Promise<boolean> {
+    // A frame in its parent's process is no target at all.
+    const found = await this.#parts.session.send('Target.getTargetInfo', { targetId }).catch(() => undefined);
+    return found?.targetInfo.type === 'page';
+  }
+
+  async #fulfil(paused: PausedRequest, { status, statusText, headers, body }: Answer): Promise<void> {
+    const { session } = this.#parts;
+    const lines = Object.entries(headers).flatMap(([name, value]) =>
+      value === undefined || OUR_RESPONSE_HEADER.test(name) ? [] : `${name}: ${value}`,
+    );
+    await session
+      .send('Fetch.fulfillRequest', {
+        requestId: paused.requestId,
+        responseCode: status,
+        // Chromium refuses a status that it has no name for, unless it is given one.
+        responsePhrase: statusText.replace(/[^ -~]/g, '') || String(status),
+        binaryResponseHeaders: Buffer.from(lines.join('\0'), 'latin1').toString('base64'),
+        body: body.toString('base64'),
+      })
+      .catch(() => refuse(session, paused));
+  }
+}

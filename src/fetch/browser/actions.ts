@@ -38,7 +38,9 @@ export async function checkActions(page: Page, actions: BrowserAction[]): Promis
       if (selector) await page.locator(selector).count();
       if ('press' in action) await page.keyboard.press(action.press);
     } catch (cause) {
-      const reason = messageOf(cause).split('\n', 1)[0]?.replace(/^\w+\.\w+: |\.$/g, '');
+      const reason = messageOf(cause)
+        .split('\n', 1)[0]
+        ?.replace(/^\w+\.\w+: |\.$/g, '');
       throw new UsageError('browser-action-invalid', `The browser cannot do "${describeAction(action)}": ${reason}.`, {
         hint: 'Correct it in browser.waitFor or browser.actions.',
         cause,
@@ -97,7 +99,8 @@ export async function perform(stage: Stage, action: BrowserAction): Promise<bool
   if ('press' in action) return thenSettle(stage, () => page.keyboard.press(action.press));
   if ('scroll' in action) return scroll(stage, action.scroll);
   if ('move' in action) return move(stage, action.move);
-  if ('waitFor' in action) return stage.attempt(() => page.locator(action.waitFor).first().waitFor({ state: 'attached' }));
+  if ('waitFor' in action)
+    return stage.attempt(() => page.locator(action.waitFor).first().waitFor({ state: 'attached' }));
   if ('pause' in action) {
     const { min, max } = typeof action.pause === 'number' ? { min: action.pause, max: action.pause } : action.pause;
     return sleep(min + Math.random() * (max - min), true, { signal });

@@ -39,7 +39,9 @@ export class CookieBridge {
       for (const { name, value, domain, path, hostOnly, secure, expires } of readable) {
         const cookie = { name, value, path, secure, domain: hostOnly ? domain : `.${domain}` };
         // One that Chromium will not have must not cost the page the others.
-        await this.#context.addCookies([{ ...cookie, expires: expires === null ? -1 : expires / 1000 }]).catch(() => {});
+        await this.#context
+          .addCookies([{ ...cookie, expires: expires === null ? -1 : expires / 1000 }])
+          .catch(() => {});
       }
       if (readable.length > 0) this.#known = await this.#read();
     });

@@ -52,7 +52,12 @@ export class Tab implements Stage {
     try {
       return await watchdog.step('opening', Math.max(timeout, 30_000), async () => {
         const { browser } = lease.chromium;
-        const context = await browser.newContext({ userAgent, viewport, serviceWorkers: 'block', acceptDownloads: false });
+        const context = await browser.newContext({
+          userAgent,
+          viewport,
+          serviceWorkers: 'block',
+          acceptDownloads: false,
+        });
         context.setDefaultTimeout(timeout);
         await context.addInitScript(PREPARE);
         return new Tab(await context.newPage(), lease, watchdog, options);
@@ -174,6 +179,9 @@ export class Tab implements Stage {
 /** Playwright's errors quote URLs, which may hold keys, and go on with a call log. */
 function explain(error: unknown): DraglineError {
   if (error instanceof DraglineError) return error;
-  const reason = messageOf(error).split('\n', 1)[0]?.replace(/ at https?:.*|\.$/, '').slice(0, 200);
+  const reason = messageOf(error)
+    .split('\n', 1)[0]
+    ?.replace(/ at https?:.*|\.$/, '')
+    .slice(0, 200);
   return failure('browser-crashed', `The browser lost the page (${reason}).`, error);
 }

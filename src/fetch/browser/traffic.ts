@@ -124,7 +124,13 @@ export class Traffic {
 
   async #send(request: FetchRequest, type: string): Promise<Answer | undefined> {
     const { cookies, watchdog, send } = this.#parts;
-    const record: PageRequest = { url: request.url.href, method: request.method, type, status: null, reason: 'blocked' };
+    const record: PageRequest = {
+      url: request.url.href,
+      method: request.method,
+      type,
+      status: null,
+      reason: 'blocked',
+    };
     this.requests.push(record);
     if (this.#blocked.has(type)) return undefined;
     record.reason = 'the page was read before the answer came';

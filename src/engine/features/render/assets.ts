@@ -11,7 +11,9 @@ const LASTING = new Set([200, 203, 204, 301, 308, 404, 410]);
 type Outcome = Answer | string;
 
 const lasts = (outcome: Outcome): outcome is Answer =>
-  typeof outcome !== 'string' && LASTING.has(outcome.status) && !/no-store/i.test(outcome.headers['cache-control'] ?? '');
+  typeof outcome !== 'string' &&
+  LASTING.has(outcome.status) &&
+  !/no-store/i.test(outcome.headers['cache-control'] ?? '');
 
 /** The scripts, styles, fonts and images that pages share, for the length of a run. The least lately used go first. */
 export class Assets {

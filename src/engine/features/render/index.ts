@@ -1,7 +1,7 @@
 // Runs pages in Chromium, and hands the rendered DOM on as the response's body.
 import { declaredMediaType, isHtml, SNIFF_LENGTH, sniffMediaType } from '../../../discover/media-type.js';
 import { findChromium } from '../../../fetch/browser/executable.js';
-import { type FetchRequest, type FetchResponse, type ResponseBody } from '../../../model/http.js';
+import type { FetchRequest, FetchResponse, ResponseBody } from '../../../model/http.js';
 import type { Plugin } from '../../../model/plugin.js';
 import type { Task } from '../../../model/resource.js';
 import type { FeatureParts } from '../index.js';
@@ -46,7 +46,11 @@ export function createPlugin(parts: FeatureParts): Plugin {
   let renderer: Renderer;
 
   /** The media type of a response that is a page of the crawl. Other sites' pages, which `check` reads, are not run. */
-  async function pageTypeOf({ url, method }: FetchRequest, response: FetchResponse, task: Task): Promise<string | undefined> {
+  async function pageTypeOf(
+    { url, method }: FetchRequest,
+    response: FetchResponse,
+    task: Task,
+  ): Promise<string | undefined> {
     const { status, headers, body } = response;
     if (method === 'HEAD' || status < 200 || status > 203) return undefined;
     const site = { origin: url.origin, tallies: {} };
@@ -84,14 +88,18 @@ export function createPlugin(parts: FeatureParts): Plugin {
         const mediaType = await pageTypeOf(request, response, task);
         if (!mediaType) return { ...response, body };
         const document = { ...response, url: request.url, mediaType };
-        return { ...response, body: replaced(body, (bytes, limit) => renderer.bodyOf(task, { ...document, body: bytes }, limit)) };
+        return {
+          ...response,
+          body: replaced(body, (bytes, limit) => renderer.bodyOf(task, { ...document, body: bytes }, limit)),
+        };
       } catch (error) {
         leaveHost();
         throw error;
       }
     },
 
-    needsBody: ({ result }) => browser.screenshots !== undefined && result.state !== 'parse-ignored' && isHtml(result.contentType ?? ''),
+    needsBody: ({ result }) =>
+      browser.screenshots !== undefined && result.state !== 'parse-ignored' && isHtml(result.contentType ?? ''),
     visit: (visit) => leave(visit.task, visit),
     idle: () => renderer.warnOfMisses(),
     finish: () => renderer.close(),

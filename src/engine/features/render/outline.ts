@@ -25,7 +25,8 @@ const BUILDS =
   /\b(?:(?:inner|outer)HTML|insertAdjacent|document\.write|createElement|createContextualFragment|cloneNode|importNode|attachShadow|setAttribute|fetch|XMLHttpRequest|import|eval|Worker)|\.(?:href|src|action)\s*=|\blocation\s*(?:=|\.(?:assign|replace))|\.(?:html|append|prepend|load|ajax|getJSON|open|submit|render|mount)\(/;
 const WRITES_TEXT = /\b(?:textContent|innerText)\s*\+?=[^=]|\bcreateTextNode\b|\.text\(/;
 /** Attributes that a framework acts on in the browser. */
-const DIRECTIVE = /^(?:(?:data-)?ng-(?:app|view|repeat)|v-(?:for|cloak|if)|x-(?:for|init)|(?:data-)?hx-trigger|data-bind)$/;
+const DIRECTIVE =
+  /^(?:(?:data-)?ng-(?:app|view|repeat)|v-(?:for|cloak|if)|x-(?:for|init)|(?:data-)?hx-trigger|data-bind)$/;
 const MOUNT_POINT = /^(?:#_*(?:app|root|next|nuxt|gatsby|svelte|main|content)\b|\w+-(?:root|app)$)/i;
 
 /** Ids, dates and content hashes differ between the pages of one template. */
@@ -77,7 +78,9 @@ function survey(html: string): Survey {
 }
 
 function lookOf({ sources, inline, holes, hasDirective }: Survey, letters: number, wantsText: boolean): Look {
-  const builds = inline.some((code) => BUILDS.test(code) || ((wantsText || holes.length > 0) && WRITES_TEXT.test(code)));
+  const builds = inline.some(
+    (code) => BUILDS.test(code) || ((wantsText || holes.length > 0) && WRITES_TEXT.test(code)),
+  );
   if (!builds && sources.length === 0) return 'static';
   if (letters < SHELL_LETTERS && (letters === 0 || holes.length > 0)) return 'shell';
   return builds || hasDirective || holes.some((hole) => MOUNT_POINT.test(hole)) ? 'builder' : 'scripted';

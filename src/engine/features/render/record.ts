@@ -23,7 +23,9 @@ export function navigationsOf({ page, traffic }: Tab, from: URL): Link[] {
     return { ...link, kind: 'form', method, body: body?.toString(), bodyType: headers['content-type'] };
   });
   const address = new URL(page.url().replace(/#.*/s, ''));
-  return isHttp(address) && address.href !== from.href ? [...links, { url: address.href, source, kind: 'page' }] : links;
+  return isHttp(address) && address.href !== from.href
+    ? [...links, { url: address.href, source, kind: 'page' }]
+    : links;
 }
 
 export function record(visit: Visit, tab: Tab, screenshot: string | undefined): void {

@@ -61,7 +61,8 @@ export class Sampler {
     tally.pages++;
     const isOnTrial = group.vainInARow < TRIALS[look] + group.earned;
     // A shell is worth nothing as it is, so each kind of shell gets one try.
-    const isAffordable = group.earned > 0 || (isNew && look === 'shell') || tally.vain < VAIN_RENDERS[look] + tally.pages / 10;
+    const isAffordable =
+      group.earned > 0 || (isNew && look === 'shell') || tally.vain < VAIN_RENDERS[look] + tally.pages / 10;
     const isRecheck = group.pages === group.recheckAt;
     if (isRecheck) group.recheckAt *= 2;
     const isChosen = (isOnTrial && isAffordable) || isRecheck;

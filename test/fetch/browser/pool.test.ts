@@ -1,0 +1,81 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { describeBrowser, render, scripted } from '../../engine/features/render/rendering.js';
+import { workspace } from '../../support/cli.js';
+import { onPath } from '../../support/needs.js';
+import { reply, serve, tempFolder } from '../../support/server.js';
+
+const PATIENCE = { timeout: 30_000 };
+
+/** The real Chromium behind a script that notes its process id, which is also that of its process group. */
+function tracedChromium() {
+  const folder = tempFolder();
+  const [executable, log] = [join(folder, 'chromium'), join(folder, 'pids')];
+  writeFileSync(executable, `#!/bin/sh\necho $$ >> '${log}'\nexec '${onPath('chromium')}' "$@"\n`, { mode: 0o755 });
+  const pids = () => readFileSync(log, 'utf8').trim().split('\n').map(Number);
+  const alive = () =>
+    execFileSync('ps', ['-A', '-o', 'pgid=,stat='], { encoding: 'utf8' })
+      .split('\n')
+      .filter((line) => pids().includes(Number.parseInt(line, 10)) && !line.includes('Z'));
+  return { folder, executable, pids, alive };
+}
+
+test('with no Chromium, the command says how to get one, before any request', async () => {
+  const site = await serve({});
+  const { code, stderr } = await workspace().run(['crawl', site.url, '--render', 'auto'], { env: { PATH: tempFolder() } });
+  expect([code, site.log]).toEqual([2, []]);
+  expect(stderr).toContain('apt install chromium');
+});
+
+test('a program that is no browser is refused before any request', async () => {
+  const site = await serve({});
+  await expect(render(site.url, { browser: { executable: onPath('false') } })).rejects.toMatchObject({ code: 'browser-unusable' });
+  expect(site.log).toEqual([]);
+});
+
+describeBrowser('the pool', () => {
+  test('starts no more browsers than its size, and leaves none', async () => {
+    const { executable, pids, alive } = tracedChromium();
+    const site = await serve({ '*': scripted('') });
+    const starts = ['a', 'b', 'c', 'd'].map((path) => site.url + path);
+    const { notes } = await render(starts, { scope: 'url', browser: { executable, pool: 2 } });
+    expect([Object.keys(notes).length, pids().length]).toEqual([4, 2]);
+    await expect.poll(alive, PATIENCE).toEqual([]);
+  });
+
+  test('tries a page again that hung, and one whose browser died', async () => {
+    const { executable, pids, alive } = tracedChromium();
+    const tries = ['for (;;);', `fetch('/die')`, `link('/at-last')`];
+    const site = await serve({
+      '/': (request, response) => reply(scripted(tries[request.hit - 1] ?? ''))(request, response),
+      '/die': () => process.kill(pids().at(-1) as number, 'SIGKILL'),
+    });
+    const codes: string[] = [];
+    const { at } = await render(site.url, { scope: 'url', browser: { executable, timeout: '6s' } }, (spider) =>
+      spider.on('retry', ({ error }) => codes.push(error.code)),
+    );
+    expect(codes).toEqual(['browser-timeout', 'browser-crashed']);
+    expect(at['/at-last']).toBeDefined();
+    await expect.poll(alive, PATIENCE).toEqual([]);
+  });
+
+  test.each(['SIGKILL', 'SIGINT'] as const)('leaves no browser after %s, and the page is rendered on resume', async (signal) => {
+    const { folder, alive } = tracedChromium();
+    const busy = `const xhr = new XMLHttpRequest(); xhr.open('GET', '/busy', false); xhr.send(); for (;;);`;
+    const site = await serve({
+      '/': (request, response) => reply(scripted(request.hit === 1 ? busy : `link('/resumed')`))(request, response),
+    });
+    const env = { PATH: `${folder}:${process.env.PATH}`, TMPDIR: folder };
+    const { start, run } = workspace();
+    const { child, ended } = start(['crawl', site.url, '--render', 'always'], { env });
+    await expect.poll(site.paths, PATIENCE).toContain('/busy');
+    expect(alive()).not.toEqual([]);
+    child.kill(signal);
+    expect((await ended).code).toBe(signal === 'SIGINT' ? 130 : null);
+    await expect.poll(alive, PATIENCE).toEqual([]);
+    await run(['resume'], { env });
+    expect(site.paths()).toContain('/resumed');
+  });
+});

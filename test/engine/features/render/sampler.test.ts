@@ -40,7 +40,7 @@ test('counts a link that scripts add to every page once', async () => {
 
 test('learns each section by itself, but not each page that has a folder', async () => {
   const sampler = new Sampler();
-  expect(await offer(sampler, 20, { path: (number) => `/${'x'.repeat(number)}/index.html` })).toHaveLength(3);
+  expect(await offer(sampler, 20, { path: (number) => `/${'x'.repeat(number + 1)}/index.html` })).toHaveLength(3);
   expect(await offer(sampler, 20, { path: (number) => `/shop/${number}` })).toHaveLength(3);
 });
 

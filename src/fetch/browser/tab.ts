@@ -14,7 +14,7 @@ import { Watchdog } from './watchdog.js';
 
 /** A network that has been quiet for this long is idle. */
 const QUIET_MS = 500;
-const POLL_MS = 25;
+const POLL_MS = 50;
 /** Chromium cannot paint much more in one piece. */
 const MAX_SCREENSHOT_HEIGHT = 16_000;
 /** It overrules whatever the headers and the markup say of the encoding that the page came in. */
@@ -129,12 +129,17 @@ export class Tab implements Stage {
   async settle(): Promise<void> {
     const started = performance.now();
     const patience = Math.max(QUIET_MS, this.#options.settings.timeout / 3);
-    while (performance.now() - Math.max(started, this.traffic.quietSince) < QUIET_MS) {
+    let busyAt = started;
+    while (performance.now() - Math.max(busyAt, this.traffic.quietSince) < QUIET_MS) {
       if (performance.now() - started > patience) {
         if (!this.missed.includes('wait idle')) this.missed.push('wait idle');
         return;
       }
       await sleep(POLL_MS, undefined, { signal: this.signal });
+      // A page that is slow to answer is at work, and has had no chance to send its next request.
+      const asked = performance.now();
+      await this.evaluate('0');
+      if (performance.now() - asked > QUIET_MS / 2) busyAt = performance.now();
     }
   }
 

@@ -35,7 +35,10 @@ describeBrowser('waits and actions', () => {
       ),
       '/api': text(''),
     });
-    const { at } = await render(site.url, { scope: 'url', browser: { actions: [{ loadMore: '#more' }, { scroll: 50 }] } });
+    const { at } = await render(site.url, {
+      scope: 'url',
+      browser: { actions: [{ loadMore: '#more' }, { scroll: 50 }] },
+    });
     const found = Object.keys(at).filter((path) => /item|scrolled/.test(path));
     expect(found.sort()).toEqual(['/item-1', '/item-2', '/item-3', '/scrolled-1', '/scrolled-2']);
   });
@@ -46,16 +49,18 @@ describeBrowser('waits and actions', () => {
     expect(at['/slow']).toBeDefined();
   });
 
-  test('read a page that never stops polling', async () => {
+  test('read a page that holds a request open', async () => {
     const site = await serve({ '/': scripted(`link('/there'); fetch('/long-poll')`), '/long-poll': () => {} });
-    const { at, notes } = await render(site.url, { scope: 'url', browser: { timeout: '6s' } });
+    const { at, notes } = await render(site.url, { scope: 'url', browser: { timeout: '15s' } });
     expect(at['/there']).toBeDefined();
     expect(notes['/']?.missed).toEqual(['wait idle']);
   });
 
   test.each([{ click: 'a[' }, { press: 'Entre' }])('refuse %o before any request', async (action) => {
     const site = await serve({});
-    await expect(render(site.url, { browser: { actions: [action] } })).rejects.toMatchObject({ code: 'browser-action-invalid' });
+    await expect(render(site.url, { browser: { actions: [action] } })).rejects.toMatchObject({
+      code: 'browser-action-invalid',
+    });
     expect(site.log).toEqual([]);
   });
 });

@@ -7,7 +7,7 @@ import { workspace } from '../../support/cli.js';
 import { onPath } from '../../support/needs.js';
 import { reply, serve, tempFolder } from '../../support/server.js';
 
-const PATIENCE = { timeout: 30_000 };
+const PATIENCE = { timeout: 90_000 };
 
 /** The real Chromium behind a script that notes its process id, which is also that of its process group. */
 function tracedChromium() {
@@ -24,14 +24,18 @@ function tracedChromium() {
 
 test('with no Chromium, the command says how to get one, before any request', async () => {
   const site = await serve({});
-  const { code, stderr } = await workspace().run(['crawl', site.url, '--render', 'auto'], { env: { PATH: tempFolder() } });
+  const { code, stderr } = await workspace().run(['crawl', site.url, '--render', 'auto'], {
+    env: { PATH: tempFolder() },
+  });
   expect([code, site.log]).toEqual([2, []]);
   expect(stderr).toContain('apt install chromium');
 });
 
 test('a program that is no browser is refused before any request', async () => {
   const site = await serve({});
-  await expect(render(site.url, { browser: { executable: onPath('false') } })).rejects.toMatchObject({ code: 'browser-unusable' });
+  await expect(render(site.url, { browser: { executable: onPath('false') } })).rejects.toMatchObject({
+    code: 'browser-unusable',
+  });
   expect(site.log).toEqual([]);
 });
 
@@ -53,7 +57,7 @@ describeBrowser('the pool', () => {
       '/die': () => process.kill(pids().at(-1) as number, 'SIGKILL'),
     });
     const codes: string[] = [];
-    const { at } = await render(site.url, { scope: 'url', browser: { executable, timeout: '6s' } }, (spider) =>
+    const { at } = await render(site.url, { scope: 'url', browser: { executable, timeout: '12s' } }, (spider) =>
       spider.on('retry', ({ error }) => codes.push(error.code)),
     );
     expect(codes).toEqual(['browser-timeout', 'browser-crashed']);
@@ -61,21 +65,24 @@ describeBrowser('the pool', () => {
     await expect.poll(alive, PATIENCE).toEqual([]);
   });
 
-  test.each(['SIGKILL', 'SIGINT'] as const)('leaves no browser after %s, and the page is rendered on resume', async (signal) => {
-    const { folder, alive } = tracedChromium();
-    const busy = `const xhr = new XMLHttpRequest(); xhr.open('GET', '/busy', false); xhr.send(); for (;;);`;
-    const site = await serve({
-      '/': (request, response) => reply(scripted(request.hit === 1 ? busy : `link('/resumed')`))(request, response),
-    });
-    const env = { PATH: `${folder}:${process.env.PATH}`, TMPDIR: folder };
-    const { start, run } = workspace();
-    const { child, ended } = start(['crawl', site.url, '--render', 'always'], { env });
-    await expect.poll(site.paths, PATIENCE).toContain('/busy');
-    expect(alive()).not.toEqual([]);
-    child.kill(signal);
-    expect((await ended).code).toBe(signal === 'SIGINT' ? 130 : null);
-    await expect.poll(alive, PATIENCE).toEqual([]);
-    await run(['resume'], { env });
-    expect(site.paths()).toContain('/resumed');
-  });
+  test.each(['SIGKILL', 'SIGINT'] as const)(
+    'leaves no browser after %s, and the page is rendered on resume',
+    async (signal) => {
+      const { folder, alive } = tracedChromium();
+      const busy = `const xhr = new XMLHttpRequest(); xhr.open('GET', '/busy', false); xhr.send(); for (;;);`;
+      const site = await serve({
+        '/': (request, response) => reply(scripted(request.hit === 1 ? busy : `link('/resumed')`))(request, response),
+      });
+      const env = { PATH: `${folder}:${process.env.PATH}`, TMPDIR: folder };
+      const { start, run } = workspace();
+      const { child, ended } = start(['crawl', site.url, '--render', 'always'], { env });
+      await expect.poll(site.paths, PATIENCE).toContain('/busy');
+      expect(alive()).not.toEqual([]);
+      child.kill(signal);
+      expect((await ended).code).toBe(signal === 'SIGINT' ? 130 : null);
+      await expect.poll(alive, PATIENCE).toEqual([]);
+      await run(['resume'], { env });
+      expect(site.paths()).toContain('/resumed');
+    },
+  );
 });

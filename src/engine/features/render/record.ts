@@ -5,6 +5,9 @@ import type { Link } from '../../../model/link.js';
 import type { Visit } from '../../../model/plugin.js';
 import { isHttp, withoutCredentials } from '../../../model/url.js';
 
+/** Anything else may work only with the headers that its script sends, so it must not count as broken without them. */
+const EMBEDDED = new Set(['document', 'script', 'stylesheet', 'image', 'font', 'media']);
+
 /** The note `render` of a page that ran in the browser. */
 export interface RenderNote {
   requests: (PageRequest & Link)[];
@@ -35,6 +38,7 @@ export function record(visit: Visit, tab: Tab, screenshot: string | undefined): 
     url: withoutCredentials(request.url),
     source: 'browser',
     kind: 'asset' as const,
+    guess: !EMBEDDED.has(request.type),
   }));
   visit.links = visit.links.concat(requests, navigationsOf(tab, new URL(visit.task.url)));
   visit.notes.render = { requests, missed: tab.missed, screenshot } satisfies RenderNote;

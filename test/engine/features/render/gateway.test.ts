@@ -1,11 +1,16 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
+import { createServer } from 'node:https';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
+import { httpProxy, listen } from '../../../support/proxy.js';
 import { type Handler, redirect, reply, serve, text } from '../../../support/server.js';
+import { certificateMaker } from '../../../support/tls.js';
 import { describeBrowser, js, render, scripted } from './rendering.js';
 
 const ONE_PAGE = { scope: 'url' } as const;
+
+const issue = certificateMaker();
 
 describeBrowser("a page's requests", () => {
   test('pass the rules and robots.txt at each hop, from frames and workers too', async () => {
@@ -17,10 +22,19 @@ describeBrowser("a page's requests", () => {
       '/frame': scripted(asks('frame')),
       '/worker.js': js(asks('worker')),
       '*': (request, response) =>
-        (request.url?.startsWith('/hop') ? redirect('/admin/y', 302, { 'access-control-allow-origin': '*' }) : text(''))(request, response),
+        (request.url?.startsWith('/hop')
+          ? redirect('/admin/y', 302, { 'access-control-allow-origin': '*' })
+          : text(''))(request, response),
     });
     const rules = { fetch: [{ forbidPath: '/admin' }] };
-    const { notes } = await render(site.url, { ...ONE_PAGE, rules, exclude: '/excluded*', include: '/nothing', limits: { depth: 0 }, browser: { actions: [{ pause: '1s' }] } });
+    const { notes } = await render(site.url, {
+      ...ONE_PAGE,
+      rules,
+      exclude: '/excluded*',
+      include: '/nothing',
+      limits: { depth: 0 },
+      browser: { actions: [{ pause: '1s' }] },
+    });
     const allowed = ['page', 'frame', 'worker'].flatMap((who) => [`/ok?${who}`, `/hop?${who}`]);
     expect(site.paths().sort()).toEqual(['/', '/frame', '/worker.js', ...allowed].sort());
     expect(site.log.filter(({ path }) => path === '/robots.txt')).toHaveLength(1);
@@ -88,6 +102,22 @@ describeBrowser("a page's requests", () => {
     expect(notes['/']?.requests[0]).toMatchObject({ status: null, reason: expect.stringContaining('allowAddresses') });
   });
 
+  test('go through our proxy, and trust the authorities that we trust', async () => {
+    const authority = issue('authority', { authority: true });
+    const { cert, key } = issue('site', { issuer: authority });
+    const { port, sockets } = await listen(
+      createServer({ cert, key }, ({ url }, response) => {
+        response.writeHead(200, { 'content-type': 'text/html', connection: 'close' });
+        response.end(url === '/' ? scripted(`fetch('/api').then(({ status }) => link('/got-' + status))`) : '');
+      }),
+    );
+    const proxy = await httpProxy();
+    const network = { proxy: proxy.url, tls: { ca: authority.certFile }, robots: 'skip' } as const;
+    const { at } = await render(`https://127.0.0.1:${port}/`, { ...ONE_PAGE, ...network });
+    expect(at['/got-200']).toBeDefined();
+    expect([sockets.length, proxy.sockets.length]).toEqual([2, 2]);
+  });
+
   test("keep to the host's concurrency, and fetch a shared script once", async () => {
     let [active, most] = [0, 0];
     const slow =
@@ -117,7 +147,10 @@ describeBrowser("a page's requests", () => {
     const site = await serve({
       '/': '<script src=/flaky.js></script>',
       '/flaky.js': (request, response) =>
-        (request.hit === 1 ? text('', 500) : js(`fetch('/graphql', { method: 'POST', body: '{"q":"\\u00e9"}' })`))(request, response),
+        (request.hit === 1 ? text('', 500) : js(`fetch('/graphql', { method: 'POST', body: '{"q":"\\u00e9"}' })`))(
+          request,
+          response,
+        ),
       '/graphql': text('', 201),
     });
     const { at, notes } = await render(site.url, { forms: { send: 'all' } });
@@ -141,7 +174,11 @@ describeBrowser("a page's requests", () => {
       '/api': reply('', { 'content-type': 'text/plain', 'set-cookie': 'api=1' }),
     });
     await render(site.url);
-    const cookiesAt = (start: string) => site.log.find(({ path }) => path.startsWith(start))?.headers.cookie?.split('; ').sort();
+    const cookiesAt = (start: string) =>
+      site.log
+        .find(({ path }) => path.startsWith(start))
+        ?.headers.cookie?.split('; ')
+        .sort();
     expect(cookiesAt('/api')).toEqual(['script=1', 'session=real']);
     expect(cookiesAt('/next?seen=old%3D1&later=true')).toEqual(['api=1', 'last=1', 'script=1', 'session=real']);
   });

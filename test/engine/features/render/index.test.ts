@@ -26,8 +26,12 @@ describeBrowser('rendering', () => {
     expect(site.paths()).toEqual(expect.arrayContaining(['/from-api', '/late', '/shadow']));
     expect(site.paths().filter((path) => path === '/' || path === '/favicon.ico')).toEqual(['/']);
     expect(at['/']?.state).toBe('parsed');
-    expect(notes['/']?.requests).toMatchObject([{ url: `${site.origin}/api`, method: 'GET', type: 'xhr', status: 200 }]);
-    expect(await gather(view.links())).toContainEqual(expect.objectContaining({ url: `${site.url}api`, source: 'browser' }));
+    expect(notes['/']?.requests).toMatchObject([
+      { url: `${site.origin}/api`, method: 'GET', type: 'xhr', status: 200 },
+    ]);
+    expect(await gather(view.links())).toContainEqual(
+      expect.objectContaining({ url: `${site.url}api`, source: 'browser' }),
+    );
   });
 
   test('reads a page in a legacy encoding as the browser did', async () => {
@@ -41,7 +45,10 @@ describeBrowser('rendering', () => {
     const site = await serve({
       '/': scripted(`open('/window'); history.pushState(null, '', '/moved/here'); link('near')`),
       '/leaving': scripted(`location.href = '/next'`),
-      '/posting': scripted('document.forms[0].submit()', '<form method=post action=/sent><input name=a value=1></form>'),
+      '/posting': scripted(
+        'document.forms[0].submit()',
+        '<form method=post action=/sent><input name=a value=1></form>',
+      ),
     });
     const { at } = await render([site.url, `${site.url}leaving`, `${site.url}posting`], ONE_PAGE);
     for (const path of ['/window', '/moved/here', '/next']) expect(at[path]).toMatchObject({ kind: 'page' });
@@ -103,7 +110,9 @@ describeBrowser('render: auto', () => {
   test('finds the one script-built link among 60 static pages that share its script, and renders few', async () => {
     const site = await serve({
       '/': links(...paths, '/app'),
-      '/site.js': js(`document.querySelector('#more')?.append(Object.assign(document.createElement('a'), { href: '/hidden' }))`),
+      '/site.js': js(
+        `document.querySelector('#more')?.append(Object.assign(document.createElement('a'), { href: '/hidden' }))`,
+      ),
       '/app': `${prose}<div id=more></div><script src=/site.js></script>`,
       '/hidden': text('found'),
       ...Object.fromEntries(paths.map((path) => [path, `${prose}<script src=/site.js></script>`])),

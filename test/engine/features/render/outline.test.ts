@@ -28,7 +28,8 @@ test('minds a script that only fills in text where text is wanted', () => {
 
 test('tells templates apart by their scripts and empty containers, not by their data', () => {
   const templateOf = (html: string) => outlineOf(html, false).template;
-  const page = (id: number) => `<script src="/p${id}.js?v=${id}x"></script><script>fetch('/item/${'a'.repeat(id)}')</script>`;
+  const page = (id: number) =>
+    `<script src="/p${id}.js?v=${id}x"></script><script>fetch('/item/${'a'.repeat(id)}')</script>`;
   expect(templateOf(page(1))).toBe(templateOf(page(22)));
   expect(templateOf(page(1))).not.toBe(templateOf(`${page(1)}<div id=list></div>`));
 });

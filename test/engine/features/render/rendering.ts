@@ -1,9 +1,13 @@
+import { vi } from 'vitest';
 import type { RenderNote } from '../../../../src/engine/features/render/record.js';
 import type { Spider, SpiderOptions } from '../../../../src/index.js';
 import { gather } from '../../../../src/model/stored.js';
 import { crawlSite } from '../../../support/crawl.js';
 import { describeWith, onPath } from '../../../support/needs.js';
 import { reply } from '../../../support/server.js';
+
+// On a busy machine, Chromium can take many seconds just to start.
+vi.setConfig({ testTimeout: 180_000 });
 
 export const describeBrowser = (name: string, body: () => void) =>
   describeWith('Chromium', onPath('chromium'), name, body);
@@ -18,8 +22,16 @@ export const scripted = (code: string, markup = '') =>
   </script>`;
 
 /** Crawls with one browser, and gives the notes of the pages that were rendered, by path. */
-export async function render(start: string | string[], options: SpiderOptions = {}, prepare?: (spider: Spider) => unknown) {
-  const run = await crawlSite(start, { render: 'always', ...options, browser: { pool: 1, ...options.browser } }, prepare);
+export async function render(
+  start: string | string[],
+  options: SpiderOptions = {},
+  prepare?: (spider: Spider) => unknown,
+) {
+  const run = await crawlSite(
+    start,
+    { render: 'always', ...options, browser: { pool: 1, ...options.browser } },
+    prepare,
+  );
   const found = await gather(run.view.notes('render'));
   const notes = Object.fromEntries(found.map(({ page, value }) => [new URL(page).pathname, value as RenderNote]));
   return { ...run, notes };

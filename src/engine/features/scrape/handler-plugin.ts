@@ -4,7 +4,7 @@ import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { toFailure } from '../../../model/errors.js';
 import type { FetchResponse } from '../../../model/http.js';
-import type { Plugin, Visit } from '../../../model/plugin.js';
+import type { Plugin, PluginContext, Visit } from '../../../model/plugin.js';
 import { type Item, isVainProbe, type Task } from '../../../model/resource.js';
 import { Dispatcher } from './dispatcher.js';
 import { isAnswered, isDocument, readDocument } from './document.js';
@@ -38,10 +38,10 @@ export function createHandlerPlugin(registry: Registry): Plugin {
   const dispatcher = new Dispatcher(registry);
   const dropped = new WeakMap<Task, FetchResponse>();
   const warned = new Set<string>();
-  let warn: (message: string) => void;
+  let run: PluginContext;
 
   function warnOnce(kind: string, message: string, { url }: Task): void {
-    if (!warned.has(kind)) warn(`${message} (first on ${url})`);
+    if (!warned.has(kind)) run.warn(`${message} (first on ${url})`);
     warned.add(kind);
   }
 
@@ -62,7 +62,7 @@ export function createHandlerPlugin(registry: Registry): Plugin {
       reading ??= readDocument(visit);
       return reading;
     };
-    const page = new Page(visit, read, effects);
+    const page = new Page(visit, read, effects, run);
     try {
       await call(page, read);
     } finally {
@@ -118,7 +118,7 @@ export function createHandlerPlugin(registry: Registry): Plugin {
   return {
     name: 'handlers',
     start(context) {
-      warn = context.warn;
+      run = context;
     },
     fetch(request, next, task) {
       const handlers = handlersOf(task).filter(({ hook }) => hook === 'request' || hook === 'headers');

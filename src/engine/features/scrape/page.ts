@@ -8,7 +8,7 @@ import { DraglineError } from '../../../model/errors.js';
 import { fileNameOf } from '../../../model/file-name.js';
 import type { HeaderMap } from '../../../model/http.js';
 import type { Link, MalformedLink } from '../../../model/link.js';
-import type { Visit } from '../../../model/plugin.js';
+import type { PluginContext, Visit } from '../../../model/plugin.js';
 import type { Item } from '../../../model/resource.js';
 import { isHttp } from '../../../model/url.js';
 import { browserPageOf } from '../render/page.js';
@@ -47,12 +47,20 @@ export class Page {
   readonly label: string | undefined;
   /** What `follow` was given. */
   readonly context: unknown;
+  /** The run's own. Setting one takes effect at once, whatever becomes of the handler. */
+  readonly cookies: PluginContext['cookies'];
   readonly #visit: Visit;
   readonly #read: () => { document: ParsedPage; charset: string };
   readonly #effects: Effects;
 
-  constructor(visit: Visit, read: () => { document: ParsedPage; charset: string }, effects: Effects) {
+  constructor(
+    visit: Visit,
+    read: () => { document: ParsedPage; charset: string },
+    effects: Effects,
+    { cookies }: PluginContext,
+  ) {
     const { task, result, response, body } = visit;
+    this.cookies = cookies;
     this.#visit = visit;
     this.#read = read;
     this.#effects = effects;

@@ -2,9 +2,8 @@
 // refuse a run or a request through them, so a configured plugin gets this guard around those.
 import { DraglineError, messageOf, UsageError } from '../model/errors.js';
 import type { Listener } from '../model/events.js';
-import type { Fetch, FetchRequest, FetchResponse, ResponseBody } from '../model/http.js';
+import type { Fetch, FetchRequest, FetchResponse, FetchWrapper, ResponseBody } from '../model/http.js';
 import type { Plugin, PluginContext } from '../model/plugin.js';
-import type { Task } from '../model/resource.js';
 import type { EventFilter } from './filter.js';
 
 function watched(body: ResponseBody, onTaken: () => void): ResponseBody {
@@ -25,8 +24,9 @@ function watched(body: ResponseBody, onTaken: () => void): ResponseBody {
 
 /** If the plugin's wrapper fails, the request goes on as if it were not there. */
 async function fetchThrough(
-  plugin: Plugin,
-  [request, next, task]: [FetchRequest, Fetch, Task],
+  wrapper: FetchWrapper,
+  request: FetchRequest,
+  next: Fetch,
   report: (error: unknown) => void,
 ): Promise<FetchResponse> {
   let answer: Promise<FetchResponse> | undefined;
@@ -41,7 +41,7 @@ async function fetchThrough(
     return answer;
   };
   try {
-    const response = await plugin.fetch?.({ ...request, headers: { ...request.headers } }, ask, task);
+    const response = await wrapper({ ...request, headers: { ...request.headers } }, ask);
     if (typeof response?.body?.discard !== 'function') throw new Error('it returned no response');
     return response;
   } catch (error) {
@@ -54,7 +54,9 @@ async function fetchThrough(
     report(error);
     if (response && !isTaken) return response;
     if (!response || request.method === 'GET' || request.method === 'HEAD') return next(request);
-    throw new DraglineError('plugin-failed', `The plugin ${plugin.name} failed: ${messageOf(error)}`, { cause: error });
+    throw new DraglineError('plugin-failed', `A plugin took the answer and failed: ${messageOf(error)}`, {
+      cause: error,
+    });
   }
 }
 
@@ -69,6 +71,12 @@ export function guard(plugin: Plugin, passes: EventFilter): Plugin {
     failedHooks.add(hook);
   }
 
+  function wrap(hook: string, wrapper: FetchWrapper, request: FetchRequest, next: Fetch): Promise<FetchResponse> {
+    if (!running) return next(request);
+    return fetchThrough(wrapper, request, next, (error) => report(hook, error, request.url.href));
+  }
+
+  const [fetch, send] = [plugin.fetch?.bind(plugin), plugin.send?.bind(plugin)];
   const listeners = Object.entries(plugin.on ?? {}).map(([name, listener]): [string, Listener] => [
     name,
     (event) => running && passes(event) && (listener as Listener | undefined)?.call(plugin, event),
@@ -86,12 +94,8 @@ export function guard(plugin: Plugin, passes: EventFilter): Plugin {
         context.warn(`The plugin ${plugin.name} failed to start, and is left out: ${messageOf(error)}`);
       }
     },
-    fetch:
-      plugin.fetch &&
-      ((request, next, task) =>
-        running
-          ? fetchThrough(plugin, [request, next, task], (error) => report('fetch', error, task.url))
-          : next(request)),
+    fetch: fetch && ((request, next, task) => wrap('fetch', (own, ask) => fetch(own, ask, task), request, next)),
+    send: send && ((request, next) => wrap('send', send, request, next)),
     needsBody(visit) {
       try {
         return Boolean(running && plugin.needsBody?.(visit));

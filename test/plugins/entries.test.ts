@@ -126,6 +126,7 @@ describe('a failing plugin', () => {
   const faults: Record<string, Omit<Plugin, 'name'>> = {
     start: { start: fail, fetch: () => new Promise(() => undefined) },
     'a listener': { on: { fetched: fail } },
+    send: { send: fail },
     needsBody: { needsBody: fail },
     visit: { visit: fail },
     idle: { idle: fail },

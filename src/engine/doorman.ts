@@ -19,6 +19,8 @@ export interface DoormanTools {
   fetch: Fetch;
   /** Waits for the turn of a redirect of robots.txt, or refuses it. */
   mayFollow(url: URL): Promise<boolean>;
+  /** Takes the run's secrets out of text that a site sent. */
+  scrub(text: string): string;
   /** Has the site stored, and its new robots.txt announced. */
   save(site: Site, robots?: RobotsOutcome): void;
 }
@@ -79,6 +81,7 @@ export class Doorman {
   async #readRobots(): Promise<void> {
     const { url, site } = this.#lane;
     const { outcome, response } = await fetchRobots(url, this.#tools.fetch, this.#tools.mayFollow);
+    outcome.text &&= this.#tools.scrub(outcome.text);
     const { error } = outcome;
     if (error?.code === 'aborted') return;
     this.observe(new URL('/robots.txt', url), response, null);

@@ -106,6 +106,7 @@ export class Engine {
         fetch,
         mayFollow: async (url) =>
           rules.scope.mayContact(url) && this.frontier.turn(url, cutOff.signal).then(() => true),
+        scrub: client.scrub,
         save: (site, robots) => {
           recorder.save(site);
           if (robots) outbox.post([{ type: 'robots', origin: site.origin, robots }]);

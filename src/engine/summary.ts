@@ -31,9 +31,18 @@ async function startFailure(view: RunView): Promise<Failure | null> {
   return { code: 'start-failed', message: `No start URL could be fetched. ${whyNot(failed)}` };
 }
 
+/** A look for /sitemap.xml that a limit left undone does not make the run a partial one. */
+async function onlyProbesWait(view: RunView): Promise<boolean> {
+  for await (const waiting of view.resources({ states: ['discovered'] })) {
+    if (waiting.some(({ kind, guess }) => kind !== 'sitemap' || !guess)) return false;
+  }
+  return true;
+}
+
 export async function summarize(view: RunView, ending: Ending): Promise<Summary> {
   const { requested, errors, queued, states, refused, bytes, items } = await view.totals();
   const error = ending.error ?? (ending.state === 'done' ? await startFailure(view) : null);
+  const limits = ending.limits.length > 0 && (await onlyProbesWait(view)) ? [] : ending.limits;
   return {
     run: view.id,
     state: error ? 'failed' : ending.state,
@@ -42,7 +51,7 @@ export async function summarize(view: RunView, ending: Ending): Promise<Summary>
     queued,
     states,
     refused,
-    limits: refused.depth ? ['depth', ...ending.limits] : ending.limits,
+    limits: refused.depth ? ['depth', ...limits] : limits,
     traps: Object.fromEntries(TRAP_RULES.flatMap((rule) => (refused[rule] ? [[rule, refused[rule]]] : []))),
     bytes,
     items,

@@ -1,4 +1,4 @@
-// Content codings, undone as Chromium undoes them: checksums and whatever follows the packed data are ignored.
+// Content codings, undone as Chromium undoes them: checksums and junk after the packed data are ignored.
 import { pipeline, type Transform } from 'node:stream';
 import zlib from 'node:zlib';
 import { DraglineError, messageOf } from '../model/errors.js';
@@ -18,6 +18,8 @@ const NAMES = new Map<string, Coding>([
 const NONE: readonly Coding[] = [];
 const MAX_CODINGS = 5;
 const MAX_GZIP_HEADER = 128 * 1024;
+const MAX_GZIP_MEMBERS = 10_000;
+const GZIP_TRAILER = 8;
 
 /** Up to this size, unpacking at once costs less than the trips to the thread pool, and blocks for a few ms at most. */
 const SMALL = 2 * 1024 * 1024;
@@ -53,6 +55,8 @@ function gzipHeaderLength(bytes: Buffer): number | undefined {
   return length <= bytes.length ? length : undefined;
 }
 
+const startsMember = (bytes: Buffer, at: number): boolean => bytes.toString('hex', at, at + 3) === '1f8b08';
+
 /** Where the raw deflate data starts; undefined when more bytes are needed to tell. */
 function deflateStart(bytes: Buffer, coding: Coding): number | undefined {
   if (coding === 'gzip') return gzipHeaderLength(bytes);
@@ -71,10 +75,14 @@ export function decodeSmall(packed: Buffer, codings: readonly Coding[]): Buffer 
       if (coding === 'zstd') return undefined;
       const start = coding === 'br' ? 0 : deflateStart(bytes, coding);
       if (start === undefined) return undefined;
-      bytes =
-        coding === 'br'
-          ? zlib.brotliDecompressSync(bytes, { ...BROTLI, maxOutputLength: SMALL })
-          : zlib.inflateRawSync(bytes.subarray(start), { ...INFLATE, maxOutputLength: SMALL });
+      if (coding === 'br') {
+        bytes = zlib.brotliDecompressSync(bytes, { ...BROTLI, maxOutputLength: SMALL });
+        continue;
+      }
+      const inflated = zlib.inflateRawSync(bytes.subarray(start), { ...INFLATE, maxOutputLength: SMALL, info: true });
+      const { buffer, engine } = inflated as unknown as { buffer: Buffer; engine: zlib.InflateRaw };
+      if (coding === 'gzip' && startsMember(bytes, start + engine.bytesWritten + GZIP_TRAILER)) return undefined;
+      bytes = buffer;
     }
     return bytes;
   } catch {
@@ -82,18 +90,50 @@ export function decodeSmall(packed: Buffer, codings: readonly Coding[]): Buffer 
   }
 }
 
-async function* unwrapDeflate(source: Chunks, coding: Coding): Chunks {
-  let head = Buffer.alloc(0);
-  for await (const chunk of source) {
-    head = Buffer.concat([head, chunk]);
-    const start = deflateStart(head, coding);
-    if (start !== undefined) {
-      yield head.subarray(start);
-      return yield* source;
-    }
-    if (head.length > MAX_GZIP_HEADER) throw new Error('its header has no end');
+/** Inflates one member after another: a gzip file may be several, joined end to end (RFC 1952, 2.2). */
+async function* inflate(source: Chunks, coding: Coding): Chunks {
+  let rest: Buffer = Buffer.alloc(0);
+
+  async function readMore(): Promise<boolean> {
+    const { done, value } = await source.next();
+    if (!done) rest = rest.length === 0 ? value : Buffer.concat([rest, value]);
+    return !done;
   }
-  if (head.length > 0) throw new Error('it ends within its header');
+
+  /** Stops where the decoder does, which leaves what follows the member in `rest`. */
+  async function feed(decoder: zlib.InflateRaw): Promise<void> {
+    let given = 0;
+    do {
+      given += rest.length;
+      await new Promise((written) => decoder.write(rest, written));
+      rest = rest.subarray(rest.length - (given - decoder.bytesWritten));
+    } while (rest.length === 0 && !decoder.destroyed && (await readMore()));
+    decoder.end();
+  }
+
+  try {
+    for (let member = 1; member <= MAX_GZIP_MEMBERS; member++) {
+      while (rest.length === 0 || deflateStart(rest, coding) === undefined) {
+        if (rest.length > MAX_GZIP_HEADER) throw new Error('its header has no end');
+        if (await readMore()) continue;
+        if (rest.length === 0) return;
+        throw new Error('it ends within its header');
+      }
+      rest = rest.subarray(deflateStart(rest, coding));
+      const decoder = zlib.createInflateRaw({ ...INFLATE, ...STREAMING });
+      const feeding = feed(decoder).catch((error: Error) => decoder.destroy(error));
+      yield* decoder;
+      await feeding;
+      if (coding !== 'gzip') return;
+      while (rest.length < GZIP_TRAILER + 3 && (await readMore()));
+      if (!startsMember(rest, GZIP_TRAILER)) return;
+      rest = rest.subarray(GZIP_TRAILER);
+    }
+    throw new Error(`it has more than ${MAX_GZIP_MEMBERS} members`);
+  } finally {
+    // Not awaited: it would queue behind a read that a stalled server never answers.
+    source.return(undefined).catch(() => undefined);
+  }
 }
 
 async function* through(source: Chunks, decoder: Transform): Chunks {
@@ -106,7 +146,7 @@ async function* undo(source: Chunks, coding: Coding, limit: () => number): Chunk
     let chunks: Chunks;
     if (coding === 'zstd') chunks = (await import('./zstd.js')).decodeZstd(source);
     else if (coding === 'br') chunks = through(source, zlib.createBrotliDecompress({ ...BROTLI, ...STREAMING }));
-    else chunks = through(unwrapDeflate(source, coding), zlib.createInflateRaw({ ...INFLATE, ...STREAMING }));
+    else chunks = inflate(source, coding);
     // Every layer is held to the limit: an inner one may swallow gigabytes and give nothing.
     let size = 0;
     for await (const chunk of chunks) {

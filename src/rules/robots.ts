@@ -59,15 +59,22 @@ function compileRule(path: string): { matches(path: string): boolean; length: nu
 }
 
 /** The name by which robots.txt addresses a user agent: `Dragline` for `Dragline/1.0`, also after `compatible;`. */
-export function productToken(userAgent: string): string {
-  return (/compatible; *([a-z_-]+)\//i.exec(userAgent)?.[1] ?? /^[a-z_-]*/i.exec(userAgent)?.[0] ?? '').toLowerCase();
+function productToken(userAgent: string): string {
+  const [name = ''] = (/compatible; *([a-z_-]+)\//i.exec(userAgent)?.[1] ?? userAgent).split(/[/;]| v?[\d(+]/i, 1);
+  return name.trim().toLowerCase();
+}
+
+/** As Google reads it, allowing a folder's index.html allows the folder's own URL, which is the same page. */
+function pathsOf({ allow, path }: Group['rules'][number]): string[] {
+  return allow && /\/index\.html?$/.test(path) ? [path, `${path.slice(0, path.lastIndexOf('/'))}/$`] : [path];
 }
 
 function readGroups(text: string): { groups: Group[]; sitemaps: string[] } {
   const groups: Group[] = [];
   const sitemaps: string[] = [];
   for (const [index, raw] of text.split(/\r\n?|\n/).entries()) {
-    const line = (raw.split('#', 1)[0] ?? '').trim();
+    // A byte-order mark is white space to `trim`, but anywhere past the start it spoils its line.
+    const line = (raw.split('#', 1)[0] ?? '').replaceAll('\ufeff', '%EF%BB%BF').trim();
     const [field = '', name = ''] = /^([a-z-]+(?: agent)?)(?:\s*:|\s)/i.exec(line) ?? [];
     const value = line.slice(field.length).trim();
     const key = name.toLowerCase().replace(/[- ]/g, '');
@@ -79,7 +86,7 @@ function readGroups(text: string): { groups: Group[]; sitemaps: string[] } {
         group = { agents: [], rules: [], crawlDelay: 0, closed: false };
         groups.push(group);
       }
-      group.agents.push(/^\*(\s|$)/.test(value) ? '*' : productToken(value));
+      group.agents.push(/^\*(\s|$)/.test(value) ? '*' : (/^[a-z_-]*/.exec(value.toLowerCase())?.[0] ?? ''));
     } else if (group && (key === 'allow' || key === 'disallow')) {
       group.closed = true;
       if (value) group.rules.push({ allow: key === 'allow', path: value, text: line, line: index + 1 });
@@ -99,7 +106,7 @@ export function parseRobots(text: string, userAgent: string): Robots {
   const ours = named.length > 0 ? named : groups.filter(({ agents }) => agents.includes('*'));
   const rules = ours
     .flatMap((group) => group.rules)
-    .map(({ path, ...rule }) => ({ rule, ...compileRule(path) }))
+    .flatMap(({ path, ...rule }) => pathsOf({ ...rule, path }).map((each) => ({ rule, ...compileRule(each) })))
     // The longest match wins, and Allow wins a tie.
     .sort((a, b) => b.length - a.length || Number(b.rule.allow) - Number(a.rule.allow));
   return {

@@ -25,7 +25,7 @@ test('a site whose sessions keep ending is crawled whole, and the password is in
   expect(results[0].stdout.match(/^200 .*\/page\//gm)).toHaveLength(150);
   expect(site.counts.logouts).toBe(0);
   expect((await run(['explain', '/logout'])).stdout).toContain('sign-out link');
-  expect(JSON.stringify(results) + filesOf(cwd)).not.toContain('c0rrect');
+  expect((JSON.stringify(results) + filesOf(cwd)).includes('c0rrect')).toBe(false);
   expect(statSync(join(cwd, '.dragline/crawl.db')).mode & 0o777).toBe(0o600);
 });
 
@@ -52,7 +52,7 @@ test('a --header goes to the start site alone, is not stored, and is asked for b
   await run(['resume', '--max-pages', '9', ...header]);
   expect(new Set(site.log.map(({ headers }) => headers['x-token']))).toEqual(new Set(['s3cret-value']));
   expect(new Set(other.log.map(({ headers }) => headers['x-token']))).toEqual(new Set([undefined]));
-  expect(filesOf(cwd)).not.toContain('s3cret');
+  expect(filesOf(cwd).includes('s3cret')).toBe(false);
 });
 
 test.each([
@@ -67,7 +67,7 @@ test.each([
   const { cwd, run } = workspace();
   const result = await run(['crawl', urlOf(site.host)], { env: { KEY: 's3cret-value' } });
   expect(site.log.map(({ headers, path }) => `${headers.authorization} ${path}`)).toContain(sent);
-  expect(JSON.stringify(result) + filesOf(cwd)).not.toContain('s3cret');
+  expect((JSON.stringify(result) + filesOf(cwd)).includes('s3cret')).toBe(false);
 });
 
 test('a run that starts at a public name cannot be led to loopback', async () => {

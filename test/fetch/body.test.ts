@@ -43,6 +43,7 @@ const PACKERS: [name: string, coding: string, pack: (bytes: Buffer) => Buffer][]
   ['gzip', 'gzip', gzipSync],
   ['x-gzip in capitals', 'X-GZIP', gzipSync],
   ['gzip with no trailer', 'gzip', (bytes) => gzipSync(bytes).subarray(0, -8)],
+  ['gzip in two members', 'gzip', (bytes) => join(gzipSync(bytes.subarray(0, 9)), gzipSync(bytes.subarray(9)))],
   ['gzip with junk after it', 'gzip', (bytes) => join(gzipSync(bytes), '<!-- cached -->')],
   ['gzip with a wrong checksum', 'gzip', (bytes) => join(gzipSync(bytes).subarray(0, -8), '12345678')],
   [

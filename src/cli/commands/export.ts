@@ -4,10 +4,13 @@ import { UsageError } from '../../model/errors.js';
 import type { RunView } from '../../model/stored.js';
 import { parseStartUrl } from '../../model/url.js';
 import { EXPORTS } from '../../report/exports.js';
+import { exportItems } from '../../report/items.js';
 import { pagesOf, sitemapFiles } from '../../report/sitemap.js';
 import { examples } from '../help.js';
 import { chooseFormat, isFile, type OutputChoice, writeOutput } from '../output.js';
 import { addReading, RUN_OPTION } from '../reading.js';
+
+type Exportable = keyof typeof EXPORTS | 'items' | 'sitemap';
 
 async function exportSitemap(view: RunView, { file, format }: OutputChoice, base: string | undefined): Promise<void> {
   chooseFormat({ format }, ['xml']);
@@ -28,7 +31,7 @@ export function define(command: Command): void {
   const read = addReading(command);
   command
     .description("Write a run's records, as JSON Lines unless --format or the file's extension says otherwise.")
-    .addArgument(new Argument('<what>', 'the records').choices([...Object.keys(EXPORTS), 'sitemap']))
+    .addArgument(new Argument('<what>', 'the records').choices([...Object.keys(EXPORTS), 'items', 'sitemap']))
     .option(...RUN_OPTION)
     .option('--base <url>', "the folder that a split sitemap will be served from (default: the site's root)")
     .addHelpText(
@@ -36,16 +39,18 @@ export function define(command: Command): void {
       examples([
         'export resources -o site.csv',
         'export links --run 2',
+        'export items -o products.csv',
         'export emails --format text',
         'export sitemap -o public/sitemap.xml',
       ]),
     )
-    .action((what: keyof typeof EXPORTS | 'sitemap', { run, base }: { run?: number; base?: string }) =>
+    .action((what: Exportable, { run, base }: { run?: number; base?: string }) =>
       read(async (store, output) => {
         const view = await store.view(run);
         if (what === 'sitemap') return exportSitemap(view, output, base);
         const format = chooseFormat(output, ['jsonl', 'json', 'csv', 'text']);
-        await writeOutput(output.file, EXPORTS[what](view, format));
+        const pieces = what === 'items' ? exportItems(view, format, process.env) : EXPORTS[what](view, format);
+        await writeOutput(output.file, pieces);
       }),
     );
 }

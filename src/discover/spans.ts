@@ -1,11 +1,17 @@
+import { isAscii } from 'node:buffer';
 import type { LinkKind } from '../model/link.js';
+import { charsetLabels } from './charset-labels.js';
+import { loadCodec } from './codec.js';
 import { visitStylesheetUrls, visitStyleUrls } from './css/references.js';
 import { type DocumentInput, openDocument } from './document.js';
+import { URL_ATTRIBUTES } from './html/attributes.js';
 import { type Frame, framesOf } from './html/frames.js';
+import { nameTable } from './html/names.js';
 import { visitAttributeUrls } from './html/references.js';
-import type { Range } from './html/scanner.js';
+import type { Range, Tag } from './html/scanner.js';
 import type { Reference, Syntax } from './reference.js';
 import { fragmentOf, type Resolver } from './resolver.js';
+import type { Document } from './source.js';
 import { urlBudget } from './url-budget.js';
 
 /** A URL as it is written in a body. The range holds the URL with its fragment, and no quotes. */
@@ -20,6 +26,8 @@ export interface LinkSpan extends Span {
   url: string;
   fragment: string | undefined;
   kind: LinkKind;
+  /** Where the names of its tag's `integrity` and `crossorigin` attributes start. Given with a tag's first link. */
+  checks: number[] | undefined;
 }
 
 export interface Spans {
@@ -29,19 +37,29 @@ export interface Spans {
   links: LinkSpan[];
   /** The value of `<base href>`, in the page and in each `srcdoc` that has one. */
   bases: Span[];
+  /** The body's encoding, if it matters and the body does not state it. */
+  unstatedCharset: string | undefined;
 }
+
+const CHECKS = ['integrity', 'crossorigin'];
+const FOR_SPANS = nameTable([
+  ...URL_ATTRIBUTES.keys(),
+  ...CHECKS,
+  ...['srcdoc', 'style', 'rel', 'content', 'http-equiv', 'charset'],
+]);
 
 /** Finds what the `html` and `css` sources find, with the place of each. One resolver serves many documents. */
 export async function findSpans(input: DocumentInput, resolver: Resolver): Promise<Spans> {
-  const document = await openDocument(input);
+  const document = await openDocument(input, FOR_SPANS);
   const links: LinkSpan[] = [];
   const bases: Span[] = [];
   const spend = urlBudget();
   for (const frame of framesOf(document)) {
     const { markup, base, depth, toPage } = frame;
     const resolve = resolver(base, document.markup.codec.encodeQuery);
+    let lastTag: Tag | undefined;
     const visit = (reference: Reference): void => {
-      const { href, kind, syntax, offset, end, escaped } = reference;
+      const { href, kind, syntax, offset, end, escaped, tag } = reference;
       const target = resolve(href);
       if (target?.type !== 'link' || isValueless(frame, reference)) return;
       spend(target.url);
@@ -54,7 +72,9 @@ export async function findSpans(input: DocumentInput, resolver: Resolver): Promi
         end: toPage(end),
         syntax,
         htmlDepth,
+        checks: tag && tag !== lastTag && tag.name !== 'a' ? checksOf(frame, tag) : undefined,
       });
+      lastTag = tag;
     };
     visitAttributeUrls(markup, visit);
     (document.mediaType === 'text/css' ? visitStylesheetUrls : visitStyleUrls)(markup, visit);
@@ -71,7 +91,26 @@ export async function findSpans(input: DocumentInput, resolver: Resolver): Promi
     reached = end;
     return true;
   });
-  return { body: document.body, links: apart, bases };
+  return { body: document.body, links: apart, bases, unstatedCharset: await unstatedCharset(document) };
+}
+
+function checksOf({ markup, toPage }: Frame, tag: Tag): number[] {
+  return tag.attributes
+    .filter(({ name }) => CHECKS.includes(name))
+    .map(({ name, start }) => {
+      const before = markup.bytes.toString('latin1', tag.start, start).toLowerCase();
+      return toPage(tag.start + before.lastIndexOf(name));
+    });
+}
+
+async function unstatedCharset({ body, mediaType, markup, charset }: Document): Promise<string | undefined> {
+  const alone = { body, mediaType, headers: {}, scan: markup.scan };
+  const [label] = charsetLabels(alone);
+  const hasMark = label === 'utf-8' && body[0] === 0xef;
+  if (hasMark || label?.toLowerCase() === charset || isAscii(body)) return undefined;
+  // XML is in UTF-8 unless it says otherwise.
+  if (label === undefined) return charset === 'utf-8' && mediaType.endsWith('+xml') ? undefined : charset;
+  return (await loadCodec(alone)).charset === charset ? undefined : charset;
 }
 
 /** `<a href>` has no place where a value could be put. */

@@ -1,5 +1,30 @@
-import { UsageError } from '../../model/errors.js';
+import type { Command } from 'commander';
+import { addCrawling, startRun } from '../crawling.js';
+import { flag, OUTPUT_FLAGS } from '../flags.js';
+import { examples } from '../help.js';
+import { FILE_SIZE_FLAG } from '../tools/saving.js';
 
-export function define(): void {
-  throw new UsageError('not-built', 'The command mirror is not built yet.');
+// biome-ignore format: a table
+const COPY_FLAGS = [
+  flag('-o, --output <dir>', 'mirror.folder', 'where the copy goes, with a folder for each host (default: mirror)'),
+  flag('--no-rewrite', 'mirror.rewrite', 'keep every byte: leave links as the site wrote them', () => false),
+  flag('--warc <file>', 'mirror.warc', 'also write a WARC file; .gz compresses it'),
+  FILE_SIZE_FLAG,
+  ...OUTPUT_FLAGS.filter(({ sets }) => !sets.includes('output.file')),
+];
+
+export function define(command: Command): void {
+  const readConfig = addCrawling(command, { Output: COPY_FLAGS });
+  command
+    .description("Save the pages under a URL's folder with their assets, so that the copy works offline.")
+    .argument('[url...]', 'where to start')
+    .addHelpText(
+      'after',
+      examples([
+        'mirror https://example.com/docs/ -o copy',
+        'mirror https://example.com/docs/ -o copy --incremental',
+        'mirror example.com --no-rewrite --warc site.warc.gz',
+      ]),
+    )
+    .action(async (urls: string[]) => startRun(await readConfig(urls), command.opts()));
 }

@@ -1,7 +1,26 @@
 import * as z from 'zod';
 
+const DEFAULT_FOLDER = 'mirror';
+
+const mirrorSchema = z.strictObject({
+  folder: z
+    .string()
+    .min(1)
+    .default(DEFAULT_FOLDER)
+    .meta({ path: true, description: 'Where the copy goes, with a folder for each host.' }),
+  rewrite: z.boolean().default(true).describe('Rewrites links in HTML and CSS, so that the copy works from file://.'),
+  warc: z
+    .string()
+    .min(1)
+    .optional()
+    .meta({ path: true, description: 'A WARC file to write as well; gzipped if its name ends in .gz.' }),
+});
+
+export type MirrorSettings = z.output<typeof mirrorSchema>;
+
 export const mirrorShape = {
-  mirror: z.strictObject({}).optional().describe('Saves an offline copy. The profile `mirror` turns it on.'),
+  mirror: mirrorSchema.optional().describe('Saves an offline copy. The profile `mirror` turns it on.'),
 };
 
-export const MIRROR_PROFILE = { scope: 'subtree', beyondScope: 'assets', mirror: {} } as const;
+/** It names the folder, so that the run stores it as an absolute path and can be resumed from anywhere. */
+export const MIRROR_PROFILE = { scope: 'subtree', beyondScope: 'assets', mirror: { folder: DEFAULT_FOLDER } } as const;

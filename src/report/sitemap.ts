@@ -26,10 +26,10 @@ const MAX_LOC_LENGTH = 2047;
 const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&apos;' };
 const LINES_PER_CHUNK = 500;
 
-/** A run's HTML pages that are in its scope and answered 200, or 304 in an incremental run, in the order of their keys. */
+/** A run's HTML pages that are in its scope and answered 200, in the order of their keys. */
 export async function* pagesOf(view: RunView): AsyncIterable<SitemapUrl> {
   let last: string | undefined;
-  for await (const batch of view.resources({ status: [200, 304], order: 'key' })) {
+  for await (const batch of view.resources({ status: [200, 200], order: 'key' })) {
     for (const resource of batch) {
       if (resource.url === last || !isPage(resource) || !(await isInScope(view, resource))) continue;
       last = resource.url;
@@ -39,9 +39,9 @@ export async function* pagesOf(view: RunView): AsyncIterable<SitemapUrl> {
   }
 }
 
-function isPage({ method, status, contentType, state }: StoredResource): boolean {
+function isPage({ method, contentType, state }: StoredResource): boolean {
   const isHtml = contentType === 'text/html' || contentType === 'application/xhtml+xml';
-  return isHtml && method === 'GET' && state !== 'fetch-error' && (status === 200 || status === 304);
+  return isHtml && method === 'GET' && state !== 'fetch-error';
 }
 
 /** What is fetched beyond the scope, to be checked or embedded, is not parsed. */

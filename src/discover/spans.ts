@@ -6,9 +6,10 @@ import { visitStylesheetUrls, visitStyleUrls } from './css/references.js';
 import { type DocumentInput, openDocument } from './document.js';
 import { URL_ATTRIBUTES } from './html/attributes.js';
 import { type Frame, framesOf } from './html/frames.js';
+import { Markup } from './html/markup.js';
 import { nameTable } from './html/names.js';
 import { visitAttributeUrls } from './html/references.js';
-import type { Range, Tag } from './html/scanner.js';
+import { type Range, scanHtml, type Tag } from './html/scanner.js';
 import type { Reference, Syntax } from './reference.js';
 import { fragmentOf, type Resolver } from './resolver.js';
 import type { Document } from './source.js';
@@ -55,6 +56,9 @@ export async function findSpans(input: DocumentInput, resolver: Resolver): Promi
   const bases: Span[] = [];
   const spend = urlBudget();
   for (const frame of framesOf(document)) {
+    const { bytes, codec } = frame.markup;
+    // An inline frame has been scanned for its links alone.
+    if (frame.depth > 0) frame.markup = new Markup(bytes, codec, scanHtml(bytes, { wanted: FOR_SPANS }));
     const { markup, base, depth, toPage } = frame;
     const resolve = resolver(base, document.markup.codec.encodeQuery);
     let lastTag: Tag | undefined;

@@ -28,10 +28,11 @@ test.each(['site.warc', 'site.warc.gz'])('%s has each response once after resumi
     '/a': 'a',
   });
   const { run, cwd } = workspace();
-  await run(['mirror', site.url, '--warc', name, '--max-pages', '1', '--sources', 'html', '-H', 'Authorization: hush']);
+  const secret = { env: { TOKEN: 'hush' } };
+  await run(['mirror', site.url, '--warc', name, '--max-pages', '1', '-H', `Authorization: \${TOKEN}`], secret);
   expect(await readWarc(join(cwd, name))).toHaveLength(2);
-  await run(['resume', '--max-pages', '9']);
-  await run(['resume']);
+  await run(['resume', '--max-pages', '9'], secret);
+  await run(['resume'], secret);
   const [info, ...responses] = await readWarc(join(cwd, name));
   expect(info?.warcType).toBe('warcinfo');
   expect(responses.sort((a, b) => String(a.url).localeCompare(String(b.url)))).toMatchObject([
@@ -39,6 +40,7 @@ test.each(['site.warc', 'site.warc.gz'])('%s has each response once after resumi
     { url: `${site.url}a`, status: 200, body: 'a' },
     { url: `${site.url}gone`, status: 404, body: 'not found' },
     { url: `${site.url}moved`, status: 301, headers: { location: `${site.url}a` } },
+    { url: `${site.url}sitemap.xml`, status: 404 },
   ]);
   expect(JSON.stringify(responses)).not.toContain('hush');
 });

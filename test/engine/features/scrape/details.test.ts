@@ -98,6 +98,14 @@ test('an incremental run keeps an item whose first copy has gone', async () => {
   ]);
 });
 
+test('the encrypted items of an unchanged page are not encrypted twice', async () => {
+  const { url } = await serve({ '/': tagged('<i>a</i>') });
+  const settings = { scrape: { each: 'i' }, encryption: { key: 'a long passphrase', fields: ['text'] } };
+  const { db, items } = await scrapeSite(url, settings);
+  expect(items).toEqual([{ text: expect.stringMatching(/^aes256gcm;/) }]);
+  expect((await scrapeSite(url, { ...settings, db, incremental: true })).items).toEqual(items);
+});
+
 test('a recipe that runs past limits.extractTime fails the run', async () => {
   const { url } = await serve({ '/': `<p>${'a'.repeat(60)}!` });
   const scrape = { fields: { never: { css: 'p', regex: '^(a+)+$' } } };

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { handlersPlugin } from '../../../../src/engine/features/scrape/handler-plugin.js';
 import { type Page, Spider } from '../../../../src/index.js';
 import { tempDb } from '../../../support/crawl.js';
+import { describeWith, onPath } from '../../../support/needs.js';
 import { links, redirect, reply, serve, tempFolder, text } from '../../../support/server.js';
 import { scrapeSite } from './scraping.js';
 
@@ -196,4 +197,26 @@ test('a page refuses work once its handlers have returned', async () => {
 test('a function that registers handlers becomes a plugin', async () => {
   const plugin = await handlersPlugin((handlers) => handlers.onHtml('p', (p, page) => page.emit(p.text())));
   expect((await scrapeSite((await serve({ '/': '<p>a' })).url, { plugins: [plugin] })).items).toEqual(['a']);
+});
+
+test('a handler reads and sets the cookies of the run', async () => {
+  const site = await serve({ '/': reply('<p>', { 'set-cookie': 'a=1' }), '/next': 'ok' });
+  const { items } = await scrapeSite(site.url, {}, (spider) =>
+    spider.onHtml('p', async (_, page) => {
+      page.emit((await page.cookies.get(new URL(page.url))).map(({ value }) => value));
+      await page.cookies.set(new URL(page.url), 'b=2');
+      page.follow('/next');
+    }),
+  );
+  expect([items, site.log.at(-1)?.headers.cookie]).toEqual([[['1']], 'a=1; b=2']);
+});
+
+describeWith('Chromium', onPath('chromium'), 'with a browser', () => {
+  test('handlers see the rendered DOM and the live page', { timeout: 120_000 }, async () => {
+    const { url } = await serve({ '/': '<body><script>window.n = 7; document.write("<p>caf\\u00e9</p>")</script>' });
+    const { items } = await scrapeSite(url, { render: 'always' }, (spider) =>
+      spider.onHtml('p', async (p, page) => page.emit([p.text(), await page.browser?.evaluate('window.n')])),
+    );
+    expect(items).toEqual([['café', 7]]);
+  });
 });

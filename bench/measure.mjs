@@ -1,0 +1,82 @@
+// Times commands, in turns, and compares them by the median of the ratios within each turn.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { closeSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { needDebian } from './install.mjs';
+
+export const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+export const dragline = (...args) => [process.execPath, here('../dist/cli/main.js'), ...args];
+
+const root = mkdtempSync(join(tmpdir(), 'dragline-bench-'));
+const servers = new Set();
+
+export const newFolder = () => mkdtempSync(join(root, 'run-'));
+
+/** Starts a process that lives until the benchmark ends, or until it is killed. */
+export function background([program, ...args], stdio = 'ignore') {
+  const child = spawn(program, args, { stdio });
+  servers.add(child);
+  return child;
+}
+
+export function cleanUp() {
+  for (const server of servers) server.kill();
+  rmSync(root, { recursive: true, force: true });
+}
+
+/** Wall time in seconds, peak resident memory in MB, and what the command printed. */
+export async function measure(command, { cwd = newFolder(), codes = [0] } = {}) {
+  needDebian('time');
+  const [out, err, usage] = ['stdout', 'stderr', 'usage'].map((name) => join(cwd, name));
+  const stdio = ['ignore', openSync(out, 'w'), openSync(err, 'w')];
+  const started = performance.now();
+  const [code] = await once(spawn('/usr/bin/time', ['-q', '-f', '%M', '-o', usage, ...command], { cwd, stdio }), 'exit');
+  const seconds = (performance.now() - started) / 1000;
+  for (const file of stdio.slice(1)) closeSync(file);
+  if (!codes.includes(code)) throw new Error(`${command.join(' ')} exited with ${code}:\n${readFileSync(err, 'utf8').slice(-2000)}`);
+  return { seconds, megabytes: (Number(readFileSync(usage, 'utf8')) * 1024) / 1e6, cwd, stdout: readFileSync(out, 'utf8') };
+}
+
+export const median = (values) => values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) / 2)];
+
+/**
+ * Runs each contender once a turn, and prints its medians. A contender has `command`, and may have `codes` (the exit
+ * codes that are fine), `runs` (if it is too slow for every turn) and `count`, which reads how much it did.
+ */
+export async function race(contenders, runs) {
+  const results = Object.fromEntries(Object.keys(contenders).map((name) => [name, []]));
+  for (let turn = 0; turn < runs; turn++) {
+    for (const [name, { command, codes, count, runs: own = runs }] of Object.entries(contenders)) {
+      if (turn >= own) continue;
+      const { seconds, megabytes, ...output } = await measure(command, { codes });
+      results[name].push({ seconds, megabytes, count: count?.(output) });
+      rmSync(output.cwd, { recursive: true });
+    }
+  }
+  for (const [name, turns] of Object.entries(results)) {
+    const times = turns.map(({ seconds }) => seconds);
+    const spread = `${Math.min(...times).toFixed(3)} to ${Math.max(...times).toFixed(3)}`;
+    const counts = [...new Set(turns.map(({ count }) => count))].join(', ');
+    const memory = median(turns.map(({ megabytes }) => megabytes)).toFixed(0);
+    console.log(`${name.padEnd(16)} ${median(times).toFixed(3)} s (${spread}), ${memory} MB${counts && `, count ${counts}`}`);
+  }
+  return {
+    ratio: (a, b) => median(results[b].map(({ seconds }, turn) => results[a][turn].seconds / seconds)),
+    megabytes: (name) => median(results[name].map(({ megabytes }) => megabytes)),
+    /** A time means nothing unless the work was the same. */
+    expectCount(name, expected, tolerance = 0) {
+      const wrong = results[name].find(({ count }) => !(Math.abs(count - expected) <= expected * tolerance));
+      if (wrong) throw new Error(`${name} counted ${wrong.count}, where ${expected} were expected.`);
+    },
+    count: (name) => results[name][0].count,
+  };
+}
+
+export function target(name, value, { atMost, atLeast }) {
+  const isMet = atMost === undefined ? value >= atLeast : value <= atMost;
+  const goal = atMost === undefined ? `at least ${atLeast}` : `at most ${atMost}`;
+  console.log(`${isMet ? 'met   ' : 'MISSED'} ${name}: ${Number(value.toPrecision(3))} (${goal})`);
+}

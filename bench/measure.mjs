@@ -33,11 +33,20 @@ export async function measure(command, { cwd = newFolder(), codes = [0] } = {}) 
   const [out, err, usage] = ['stdout', 'stderr', 'usage'].map((name) => join(cwd, name));
   const stdio = ['ignore', openSync(out, 'w'), openSync(err, 'w')];
   const started = performance.now();
-  const [code] = await once(spawn('/usr/bin/time', ['-q', '-f', '%M', '-o', usage, ...command], { cwd, stdio }), 'exit');
+  const [code] = await once(
+    spawn('/usr/bin/time', ['-q', '-f', '%M', '-o', usage, ...command], { cwd, stdio }),
+    'exit',
+  );
   const seconds = (performance.now() - started) / 1000;
   for (const file of stdio.slice(1)) closeSync(file);
-  if (!codes.includes(code)) throw new Error(`${command.join(' ')} exited with ${code}:\n${readFileSync(err, 'utf8').slice(-2000)}`);
-  return { seconds, megabytes: (Number(readFileSync(usage, 'utf8')) * 1024) / 1e6, cwd, stdout: readFileSync(out, 'utf8') };
+  if (!codes.includes(code))
+    throw new Error(`${command.join(' ')} exited with ${code}:\n${readFileSync(err, 'utf8').slice(-2000)}`);
+  return {
+    seconds,
+    megabytes: (Number(readFileSync(usage, 'utf8')) * 1024) / 1e6,
+    cwd,
+    stdout: readFileSync(out, 'utf8'),
+  };
 }
 
 export const median = (values) => values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) / 2)];
@@ -61,7 +70,9 @@ export async function race(contenders, runs) {
     const spread = `${Math.min(...times).toFixed(3)} to ${Math.max(...times).toFixed(3)}`;
     const counts = [...new Set(turns.map(({ count }) => count))].join(', ');
     const memory = median(turns.map(({ megabytes }) => megabytes)).toFixed(0);
-    console.log(`${name.padEnd(16)} ${median(times).toFixed(3)} s (${spread}), ${memory} MB${counts && `, count ${counts}`}`);
+    console.log(
+      `${name.padEnd(16)} ${median(times).toFixed(3)} s (${spread}), ${memory} MB${counts && `, count ${counts}`}`,
+    );
   }
   return {
     ratio: (a, b) => median(results[b].map(({ seconds }, turn) => results[a][turn].seconds / seconds)),

@@ -5,7 +5,10 @@ import { cleanUp } from './measure.mjs';
 
 const CASES = ['crawl', 'check', 'mirror', 'scrape', 'start', 'hosts', 'scale'];
 
-const { values, positionals } = parseArgs({ options: { runs: { type: 'string', default: '5' } }, allowPositionals: true });
+const { values, positionals } = parseArgs({
+  options: { runs: { type: 'string', default: '5' } },
+  allowPositionals: true,
+});
 const unknown = positionals.find((name) => !CASES.includes(name));
 if (unknown || !(Number(values.runs) >= 1)) {
   console.error(`usage: npm run bench -- [${CASES.join('|')}]... [--runs N]`);

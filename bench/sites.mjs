@@ -12,7 +12,8 @@ const MANUALS = {
   python: ['python3.11-doc', '/usr/share/doc/python3.11/html'],
 };
 
-export const countHtml = (folder) => readdirSync(folder, { recursive: true }).filter((name) => name.endsWith('.html')).length;
+export const countHtml = (folder) =>
+  readdirSync(folder, { recursive: true }).filter((name) => name.endsWith('.html')).length;
 
 async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
@@ -38,7 +39,8 @@ export async function serveManual(name) {
   background(['/usr/sbin/nginx', '-e', 'stderr', '-c', join(folder, 'nginx.conf')]);
   const origin = `http://127.0.0.1:${port}`;
   for (let tries = 0; tries < 100; tries++) {
-    if (await fetch(origin, { method: 'HEAD' }).catch(() => false)) return { origin, start: `${origin}/index.html`, pages: countHtml(root) };
+    if (await fetch(origin, { method: 'HEAD' }).catch(() => false))
+      return { origin, start: `${origin}/index.html`, pages: countHtml(root) };
     await sleep(50);
   }
   throw new Error('nginx did not start.');
@@ -46,7 +48,10 @@ export async function serveManual(name) {
 
 /** Serves generated pages from a process of its own. `ask` gives the times of the requests since it was last called. */
 export async function serveGenerated(options) {
-  const child = background([process.execPath, here('generated-site.mjs'), JSON.stringify(options)], ['ignore', 1, 2, 'ipc']);
+  const child = background(
+    [process.execPath, here('generated-site.mjs'), JSON.stringify(options)],
+    ['ignore', 1, 2, 'ipc'],
+  );
   const [origins] = await once(child, 'message');
   const ask = async (question) => {
     child.send(question);

@@ -17,7 +17,16 @@ export default async function check(runs) {
       },
       'dragline crawl': { command: dragline('crawl', start, '--no-external') },
       linkinator: {
-        command: [process.execPath, linkinator, start, '--recurse', '--check-fragments', '--verbosity', 'error', ...internalOnly],
+        command: [
+          process.execPath,
+          linkinator,
+          start,
+          '--recurse',
+          '--check-fragments',
+          '--verbosity',
+          'error',
+          ...internalOnly,
+        ],
         codes: [0, 1],
         runs: 1,
         count: ({ stdout }) => stdout.match(/^\s*\[\d+\]/gm)?.length,

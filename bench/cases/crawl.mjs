@@ -18,7 +18,10 @@ export default async function crawl(runs) {
           return stdout.match(/^200 .*\.html$/gm).length;
         },
       },
-      'spider-rs': { command: [process.execPath, join(spiderRs, 'main.mjs'), start], count: ({ stdout }) => Number(stdout) },
+      'spider-rs': {
+        command: [process.execPath, join(spiderRs, 'main.mjs'), start],
+        count: ({ stdout }) => Number(stdout),
+      },
       // It exits with 8 when a link is broken.
       wget2: { command: ['wget2', '-q', '-r', '-l', '0', start], codes: [0, 8], count: ({ cwd }) => countHtml(cwd) },
     },

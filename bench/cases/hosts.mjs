@@ -17,7 +17,9 @@ export default async function hosts(runs) {
     // Over the whole run, its start and its tail included. Each host's first request is free of the rate.
     const rate = (times.length - HOSTS) / ((times.at(-1) - times[0]) / 1000);
     shares.push(rate / (HOSTS * RATE));
-    console.log(`${times.length} requests in ${seconds.toFixed(1)} s: ${rate.toFixed(0)} a second, ${megabytes.toFixed(0)} MB`);
+    console.log(
+      `${times.length} requests in ${seconds.toFixed(1)} s: ${rate.toFixed(0)} a second, ${megabytes.toFixed(0)} MB`,
+    );
   }
   site.close();
   target('of the rate that manners allow', median(shares), { atLeast: 0.9 });

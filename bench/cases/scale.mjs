@@ -9,7 +9,9 @@ async function crawl(site, pages, options) {
   const result = await measure(dragline('crawl', `${site.origins[0]}/page/0`), options);
   if (result.stdout.match(/^200 /gm).length !== pages) throw new Error('Pages are missing.');
   const bytes = statSync(join(result.cwd, '.dragline/crawl.db')).size / pages;
-  console.log(`${pages} pages: ${result.seconds.toFixed(1)} s, ${result.megabytes.toFixed(0)} MB, ${bytes.toFixed(0)} database bytes a page`);
+  console.log(
+    `${pages} pages: ${result.seconds.toFixed(1)} s, ${result.megabytes.toFixed(0)} MB, ${bytes.toFixed(0)} database bytes a page`,
+  );
   return result;
 }
 
@@ -18,7 +20,10 @@ async function untilOutput([program, ...args], cwd) {
   const started = Date.now();
   const child = spawn(program, args, { cwd, stdio: ['ignore', 'pipe', 'ignore'] });
   const ended = once(child, 'close');
-  await Promise.race([once(child.stdout, 'data'), ended.then(() => Promise.reject(new Error(`${args} printed nothing.`)))]);
+  await Promise.race([
+    once(child.stdout, 'data'),
+    ended.then(() => Promise.reject(new Error(`${args} printed nothing.`))),
+  ]);
   const seconds = (Date.now() - started) / 1000;
   child.kill('SIGKILL');
   await ended;
@@ -32,7 +37,9 @@ export default async function scale() {
   const large = await crawl(site, 1e6);
   small.push(await crawl(smallSite, 1e5), await crawl(smallSite, 1e5));
   target('time, of 100,000 pages', large.seconds / median(small.map(({ seconds }) => seconds)), { atMost: 12 });
-  target('memory, of 100,000 pages', large.megabytes / median(small.map(({ megabytes }) => megabytes)), { atMost: 1.5 });
+  target('memory, of 100,000 pages', large.megabytes / median(small.map(({ megabytes }) => megabytes)), {
+    atMost: 1.5,
+  });
   target('MB', large.megabytes, { atMost: 350 });
 
   const { cwd } = large;
@@ -43,7 +50,9 @@ export default async function scale() {
   const { started } = await untilOutput(dragline('resume', '--max-pages', '1000000'), cwd);
   target("seconds to resume's first request", ((await site.ask('count')).first - started) / 1000, { atMost: 2 });
   await measure(dragline('resume'), { cwd });
-  target("seconds to explain's output", (await untilOutput(dragline('explain', '/page/999999'), cwd)).seconds, { atMost: 2 });
+  target("seconds to explain's output", (await untilOutput(dragline('explain', '/page/999999'), cwd)).seconds, {
+    atMost: 2,
+  });
   target("seconds to diff's first output", (await untilOutput(dragline('diff'), cwd)).seconds, { atMost: 2 });
   for (const each of [smallSite, site]) each.close();
 }

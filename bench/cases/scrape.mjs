@@ -11,13 +11,30 @@ export default async function scrape(runs) {
   const answers = new Set();
   const count = ({ stdout }) => {
     const items = stdout.trim().split('\n').map(JSON.parse);
-    answers.add(items.map(({ id, signature }) => `${id ?? ''} ${signature.replace(/\s/g, '')}`).sort().join('\n'));
+    answers.add(
+      items
+        .map(({ id, signature }) => `${id ?? ''} ${signature.replace(/\s/g, '')}`)
+        .sort()
+        .join('\n'),
+    );
     return items.length;
   };
-  const recipe = ['--each', 'dl.py.function > dt', '--field', 'id=@id', '--field', 'signature=:scope', '--follow', '.toctree-wrapper a'];
+  const recipe = [
+    '--each',
+    'dl.py.function > dt',
+    '--field',
+    'id=@id',
+    '--field',
+    'signature=:scope',
+    '--follow',
+    '.toctree-wrapper a',
+  ];
   const result = await race(
     {
-      dragline: { command: dragline('scrape', start, ...recipe, '--no-external', '--host-concurrency', CONCURRENCY), count },
+      dragline: {
+        command: dragline('scrape', start, ...recipe, '--no-external', '--host-concurrency', CONCURRENCY),
+        count,
+      },
       crawlee: { command: [process.execPath, join(crawlee, 'main.mjs'), start, CONCURRENCY], count },
     },
     runs,

@@ -7,7 +7,10 @@ export default async function start(runs) {
     {
       'node -e 0': { command: [process.execPath, '-e', '0'] },
       '--version': { command: dragline('--version') },
-      'one page': { command: dragline('crawl', `${site.origins[0]}/page/0`), count: ({ stdout }) => stdout.match(/^200 /gm).length },
+      'one page': {
+        command: dragline('crawl', `${site.origins[0]}/page/0`),
+        count: ({ stdout }) => stdout.match(/^200 /gm).length,
+      },
     },
     runs * 5,
   );

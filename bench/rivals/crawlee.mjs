@@ -9,7 +9,8 @@ const crawler = new CheerioCrawler(
     minConcurrency: concurrency,
     maxConcurrency: concurrency,
     async requestHandler({ $, enqueueLinks }) {
-      for (const term of $('dl.py.function > dt')) console.log(JSON.stringify({ id: term.attribs.id, signature: $(term).text() }));
+      for (const term of $('dl.py.function > dt'))
+        console.log(JSON.stringify({ id: term.attribs.id, signature: $(term).text() }));
       await enqueueLinks({ selector: '.toctree-wrapper a' });
     },
   },

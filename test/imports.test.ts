@@ -1,0 +1,63 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join, relative, sep } from 'node:path';
+import { expect, test } from 'vitest';
+
+const BELOW_ENGINE = ['model', 'config', 'rules', 'discover', 'extract', 'fetch', 'store', 'frontier'];
+const BELOW_SERVICE = [...BELOW_ENGINE, 'engine', 'report', 'plugins', 'cluster'];
+
+/** What each folder of src/ may import. docs/architecture.md has the same table. */
+const MAY_IMPORT: Record<string, string[]> = {
+  model: [],
+  config: ['model'],
+  rules: ['model', 'config'],
+  discover: ['model', 'config'],
+  extract: ['model', 'config'],
+  fetch: ['model', 'config', 'discover'],
+  store: ['model'],
+  frontier: ['model', 'config', 'store'],
+  engine: BELOW_ENGINE,
+  report: ['model', 'store'],
+  plugins: ['model', 'report'],
+  cluster: [...BELOW_ENGINE, 'engine'],
+  service: BELOW_SERVICE,
+  'spider.ts': BELOW_SERVICE,
+  'index.ts': [...BELOW_SERVICE, 'spider.js'],
+  cli: [...BELOW_SERVICE, 'service', 'spider.js'],
+};
+
+const imports = (readdirSync('src', { recursive: true }) as string[])
+  .filter((file) => file.endsWith('.ts'))
+  .flatMap((file) =>
+    [...readFileSync(join('src', file), 'utf8').matchAll(/(?:from |import\(|require\(|url\)\()'([^'\s]+)'/g)].map(
+      ([, target]) => ({
+        file,
+        folder: file.split(sep)[0],
+        target,
+      }),
+    ),
+  );
+
+test('each folder imports only those that the architecture allows', () => {
+  const strays = imports.filter(({ file, folder, target }) => {
+    const [to] = relative('src', join('src', dirname(file), target)).split(sep);
+    return target.startsWith('.') && to !== folder && !MAY_IMPORT[folder]?.includes(to);
+  });
+  expect(imports.length).toBeGreaterThan(500);
+  expect(strays.map(({ file, target }) => `${file} imports ${target}`)).toEqual([]);
+});
+
+test('the folders that do no I/O import none', () => {
+  const strays = imports.filter(
+    ({ folder, target }) =>
+      ['model', 'discover', 'extract'].includes(folder) &&
+      /^node:(fs|https?|http2|net|tls|dns|child_process)/.test(target),
+  );
+  expect(strays).toEqual([]);
+});
+
+test('the packages that the source imports are the dependencies', () => {
+  const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+  const used = imports.flatMap(({ target }) => /^(?!node:)(@[\w.-]+\/)?\w[\w.-]*/.exec(target)?.[0] ?? []);
+  // The declarations that we publish need Node's types.
+  expect([...new Set([...used, '@types/node'])].sort()).toEqual(Object.keys(dependencies).sort());
+});

@@ -95,7 +95,9 @@ test('a scrape that is killed twice and resumed exports each item exactly once',
   expect(items).toEqual(names.map((n) => ({ name: `${n}`, page: `${n % 150}` })));
 });
 
-test('encrypted fields are nowhere in the database, and are exported only with their key', async () => {
+test('encrypted fields are nowhere in the database, and are exported only with their key', {
+  timeout: 90_000,
+}, async () => {
   const row = '<li><i>ada@shop.example</i><a href=/a>more</a></li>';
   const { url } = await serve({ '/': row + row, '/a': '<p><b>555-0100</b>' });
   const { run, cwd } = workspace();

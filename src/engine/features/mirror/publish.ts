@@ -1,5 +1,5 @@
 // Moves a finished run's files into the mirror. Doing it again after a crash gives the same folder.
-import { readFileSync, renameSync, rmSync, unlinkSync, writeFileSync } from 'node:fs';
+import { renameSync, rmSync, unlinkSync, writeFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isMarkupOrCss } from '../../../discover/media-type.js';
@@ -8,6 +8,7 @@ import { plural } from '../../../model/text.js';
 import { entryAt, makeFolders, type Staging } from './disk.js';
 import type { Layout, SavedFile } from './layout.js';
 import { createRewriter } from './rewrite.js';
+import { createScratch, readInto } from './scratch.js';
 
 const FILES_PER_TURN = 100;
 
@@ -22,6 +23,7 @@ export interface Publication {
 
 export async function publish({ root, staging, layout, rewriteLimit = -1, warn }: Publication): Promise<void> {
   const rewrite = createRewriter(layout);
+  const room = createScratch();
   const isDocument = ({ contentType, size }: SavedFile): boolean =>
     size <= rewriteLimit && isMarkupOrCss(contentType ?? '');
   const draft = staging.pathOf('draft');
@@ -30,7 +32,7 @@ export async function publish({ root, staging, layout, rewriteLimit = -1, warn }
   async function place(file: SavedFile): Promise<void> {
     const target = join(root, file.path);
     const source = file.isStaged ? staging.pathOf(file.id) : target;
-    const body = isDocument(file) && readFileSync(source);
+    const body = isDocument(file) && readInto(room, source);
     const rewritten =
       body && (await rewrite(file, body).catch((error) => warn(`${file.path} keeps its links: ${messageOf(error)}`)));
     if (rewritten) {

@@ -3,6 +3,7 @@ import type { Range } from '../../../discover/html/scanner.js';
 import { createResolver } from '../../../discover/resolver.js';
 import { escapeForSpan, findSpans, type LinkSpan, type Spans } from '../../../discover/spans.js';
 import type { Layout, SavedFile } from './layout.js';
+import { createScratch, type Scratch } from './scratch.js';
 
 /** Stands for the mirror's folder in a file that has been rewritten before. */
 const LOCAL = 'http://mirror.invalid/';
@@ -14,7 +15,7 @@ interface Edit extends Range {
   text: string;
 }
 
-/** The new bytes, or undefined if the old ones will do. */
+/** The new bytes, which hold until the next call, or undefined if the old ones will do. */
 export type Rewrite = (file: SavedFile, body: Buffer) => Promise<Buffer | undefined>;
 
 const encodePath = (path: string): string => path.split('/').map(encodeURIComponent).join('/');
@@ -50,9 +51,9 @@ function stateCharset(body: Buffer, mediaType: string, charset: string): Edit {
   return { start, end: start, text: `<meta charset="${charset}">` };
 }
 
-function applyEdits(body: Buffer, edits: Edit[]): Buffer {
+function applyEdits(body: Buffer, edits: Edit[], room: Scratch): Buffer {
   edits.sort((a, b) => a.start - b.start || a.end - b.end);
-  const result = Buffer.allocUnsafe(edits.reduce((size, { text }) => size + text.length, body.length));
+  const result = room(edits.reduce((size, { text }) => size + text.length, body.length));
   let [from, to] = [0, 0];
   for (const { start, end, text } of edits) {
     if (start < from) continue;
@@ -71,6 +72,7 @@ function isSettled({ body, bases }: Spans, { url, start, end, kind }: LinkSpan):
 
 export function createRewriter({ pathOf }: Layout): Rewrite {
   const resolver = createResolver();
+  const room = createScratch();
   let folder = '';
   /** The pages of one folder repeat each other's links. An empty href stands for a URL that has no file. */
   let hrefs = new Map<string, string>();
@@ -115,6 +117,6 @@ export function createRewriter({ pathOf }: Layout): Rewrite {
     for (const span of isStaged ? bases : []) edits.push({ ...span, text: escapeForSpan(encodePath(name), span) });
     if (unstatedCharset) edits.push(stateCharset(body, mediaType, unstatedCharset));
     const isRecodedForGood = body !== original && charset !== undefined;
-    return edits.length > 0 || isRecodedForGood ? applyEdits(body, edits) : undefined;
+    return edits.length > 0 || isRecodedForGood ? applyEdits(body, edits, room) : undefined;
   };
 }

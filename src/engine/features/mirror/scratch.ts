@@ -1,0 +1,27 @@
+// One buffer for document after document. A new one for each sets off full garbage collections.
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+
+/** Gives room for so many bytes, in place of what it gave before. */
+export type Scratch = (size: number) => Buffer;
+
+export function createScratch(): Scratch {
+  let buffer = Buffer.alloc(0);
+  return (size) => {
+    if (size > buffer.length) buffer = Buffer.allocUnsafe(size * 2);
+    return buffer.subarray(0, size);
+  };
+}
+
+export function readInto(room: Scratch, path: string): Buffer {
+  const file = openSync(path, 'r');
+  try {
+    const bytes = room(fstatSync(file).size);
+    let length = 0;
+    for (let read = 1; read > 0 && length < bytes.length; length += read) {
+      read = readSync(file, bytes, length, bytes.length - length, null);
+    }
+    return bytes.subarray(0, length);
+  } finally {
+    closeSync(file);
+  }
+}

@@ -5,12 +5,12 @@ export interface Monitoring {
   logFormat?: 'text' | 'json';
   verbose?: boolean;
   metricsPort?: number;
-  metricsHost?: string;
+  metricsBind?: string;
 }
 
 /** Lends the plugins that watch a run, for the length of some work. */
 export async function monitor<Value>(
-  { logFormat, verbose, metricsPort, metricsHost }: Monitoring,
+  { logFormat, verbose, metricsPort, metricsBind }: Monitoring,
   work: (observers: Plugin[]) => Promise<Value>,
 ): Promise<Value> {
   const observers: Plugin[] = [];
@@ -20,6 +20,6 @@ export async function monitor<Value>(
   }
   if (metricsPort === undefined) return work(observers);
   const { serveMetrics } = await import('./metrics-server.js');
-  const metrics = await serveMetrics(metricsPort, metricsHost);
+  const metrics = await serveMetrics(metricsPort, metricsBind);
   return work([...observers, metrics.plugin()]).finally(() => metrics.close());
 }

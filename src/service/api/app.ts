@@ -1,10 +1,8 @@
 import { type Context, Hono } from 'hono';
-import { bodyLimit } from 'hono/body-limit';
 import { secureHeaders } from 'hono/secure-headers';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import type { Logger } from 'pino';
 import { DraglineError, UsageError } from '../../model/errors.js';
-import { formatSize } from '../../model/units.js';
 import { readAsset } from '../../report/html/assets.js';
 import { type ApiParts, createHandlers } from './handlers.js';
 import { ROUTES, type Route, type RouteName } from './routes.js';
@@ -62,8 +60,7 @@ function refusal(cause: Error, context: Context, log: Logger): Response {
 }
 
 export function createApp(parts: ApiParts, log: Logger): Hono {
-  const { access, operator } = parts;
-  const { requestSize } = operator.settings.service;
+  const { access } = parts;
   const handlers = createHandlers(parts);
   const app = new Hono();
 
@@ -107,16 +104,6 @@ export function createApp(parts: ApiParts, log: Logger): Hono {
     access.authenticate(context, context.req.method === 'POST' && context.req.path === ROUTES.signIn.path);
     return next();
   });
-  app.use(
-    bodyLimit({
-      maxSize: requestSize,
-      onError() {
-        throw new UsageError('request-too-large', `The body is larger than ${formatSize(requestSize)}.`, {
-          hint: 'The operator can raise service.requestSize.',
-        });
-      },
-    }),
-  );
   for (const [name, route] of routes) if (!route.open) mount(name, route);
   app.all('*', () => {
     throw new UsageError('no-such-route', 'The API has no such method and path.', {

@@ -1,7 +1,7 @@
 import type { Context } from 'hono';
-import { UsageError } from '../../model/errors.js';
 import { VERSION } from '../../model/version.js';
 import { explainUrl } from '../../report/explain.js';
+import { renderReport } from '../../report/html/page.js';
 import type { AlertBoard } from '../alerts/board.js';
 import { scheduleSubject } from '../alerts/readings.js';
 import { healthOf } from '../health.js';
@@ -14,6 +14,7 @@ import type { Catalog } from '../schedules/catalog.js';
 import type { Scheduler } from '../schedules/scheduler.js';
 import { vetSubmission } from '../submission/vet.js';
 import type { Access } from './access.js';
+import { readJson } from './body.js';
 import { openApiDocument } from './openapi.js';
 import type { Answer, Input, RouteName } from './routes.js';
 import type { RunStatus, ScheduleStatus } from './schemas.js';
@@ -34,16 +35,6 @@ type Result<Name extends RouteName> = Answer<Name> extends undefined ? unknown :
 
 export type Handlers = { [Name in RouteName]: (input: Input<Name>, context: Context) => Result<Name> };
 
-async function bodyOf({ req }: Context): Promise<unknown> {
-  const text = await req.text();
-  try {
-    return JSON.parse(text);
-  } catch {
-    // The parser's message would quote the body, which may hold a secret.
-    throw new UsageError('bad-request', 'The body is not JSON.', { hint: 'Send a JSON object.' });
-  }
-}
-
 export function createHandlers({
   operator,
   access,
@@ -55,6 +46,7 @@ export function createHandlers({
   metrics,
 }: ApiParts): Handlers {
   const session = { version: VERSION, allowPrivate: operator.settings.service.allowPrivate };
+  const bodyOf = (context: Context): Promise<unknown> => readJson(context, operator.settings.service.requestSize);
   const listSchedules = async (): Promise<ScheduleStatus[]> => (await catalog.list()).map(catalog.statusOf);
   const runAfter = (change: Promise<void>, id: number): Promise<RunStatus> => change.then(() => runner.status(id));
   const getSchedule = async ({ name }: { name: string }): Promise<ScheduleStatus> =>
@@ -103,6 +95,8 @@ export function createHandlers({
       const run = await runner.status(id);
       return { ...(await reader.census(run)).overview, run };
     },
+    getReport: async ({ id }, context) =>
+      download(context, `run-${id}`, 'html', [await renderReport(await reader.view(id))]),
     watchRun: ({ id }, context) => watch(context, reader, id),
 
     listResources: async (input) => resourcePage(await reader.view(input.id), input),

@@ -60,6 +60,7 @@ export const ROUTES = {
   getConfig: { method: 'get', path: '/api/runs/:id/config', about: "A run's configuration, less its secrets.", input: run, answer: z.record(z.string(), z.unknown()) },
   getStats: { method: 'get', path: '/api/runs/:id/stats', about: 'Statuses, hosts and throughput.', input: run, answer: answers.statsSchema },
   getOverview: { method: 'get', path: '/api/runs/:id/overview', about: 'Outcomes, response times, types and refusals.', input: run, answer: answers.overviewSchema },
+  getReport: { method: 'get', path: '/api/runs/:id/report', about: 'Downloads the HTML report.', input: run, answer: 'text/html' },
   watchRun: { method: 'get', path: '/api/runs/:id/events', about: 'Server-sent events, each a Progress: `progress` every second, and `end` once the run has ended.', input: run, answer: 'text/event-stream' },
 
   listResources: {

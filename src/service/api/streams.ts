@@ -19,7 +19,7 @@ export function download(
   context: Context,
   name: string,
   format: keyof typeof MEDIA_TYPES,
-  pieces: AsyncIterable<string>,
+  pieces: AsyncIterable<string> | string[],
 ): Response {
   async function* bytes(): AsyncIterable<Uint8Array> {
     for await (const piece of pieces) if (piece) yield Buffer.from(piece);

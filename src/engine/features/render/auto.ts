@@ -3,7 +3,7 @@ import { createDiscoverer, type Discoverer } from '../../../discover/discoverer.
 import type { HeaderMap } from '../../../model/http.js';
 import type { Link } from '../../../model/link.js';
 import type { FeatureParts } from '../index.js';
-import { type Outline, outlineOf } from './outline.js';
+import { type Outline, outlineOf, wordsOf } from './outline.js';
 import { type Gain, Sampler } from './sampler.js';
 
 /** Scripts that add this many words, and half as many as the page had, have built its content. */
@@ -55,15 +55,16 @@ export class Auto {
     return outlineOf(decodeBody(body, headers, mediaType).text, this.#wantsText);
   }
 
-  async #gain(plain: HtmlDocument, { look, words }: Outline, { body, navigations }: Rendered): Promise<Gain> {
+  async #gain(plain: HtmlDocument, outline: Outline, { body, navigations }: Rendered): Promise<Gain> {
     const rendered = { ...plain, body };
     const hadLinks = new Set(await this.#links(plain));
     const links = [...(await this.#links(rendered)), ...navigations.map(({ url }) => url)];
+    const words = wordsOf(outline);
     const hadWords = new Set(words);
-    const hasWords = this.#outline(rendered).words;
+    const hasWords = wordsOf(this.#outline(rendered));
     const newWords = hasWords.filter((word) => !hadWords.has(word));
     const growth = hasWords.length - words.length;
-    const isFilledIn = this.#wantsText && look === 'shell' && growth > 0;
+    const isFilledIn = this.#wantsText && outline.look === 'shell' && growth > 0;
     return {
       isSubstantial: isFilledIn || growth >= Math.max(SUBSTANTIAL_WORDS, words.length / 2),
       findings: [...links.filter((url) => !hadLinks.has(url)), ...(this.#wantsText ? newWords : [])],

@@ -12,11 +12,12 @@ export interface Outline {
   look: Look;
   /** Equal for pages that are made from one template: it stands for their scripts and their empty containers. */
   template: number;
-  words: string[];
+  text: string;
 }
 
 /** Fewer letters than this are a title, a menu or a "Loading...". */
 const SHELL_LETTERS = 100;
+const WORD = /[\p{L}\p{N}]+/gu;
 const RUNS = /^(|module|(text|application)\/(x-)?(java|ecma)script)$/;
 const UNSEEN = new Set(['script', 'style', 'noscript', 'title']);
 const CONTAINERS = new Set(['div', 'main', 'section', 'nav', 'ul', 'ol', 'table', 'tbody', 'article']);
@@ -46,7 +47,7 @@ function survey(html: string): Survey {
   const found: Survey = { sources: [], inline: [], holes: [], hasDirective: false, text: [] };
   let unseen = 0;
   let script: string | undefined;
-  let open: { hole: string; letters: number } | undefined;
+  let hole: string | undefined;
   new Parser({
     onopentag(name, attributes) {
       const { src, type = '', id, onload } = attributes;
@@ -57,21 +58,21 @@ function survey(html: string): Survey {
       }
       if (onload) found.inline.push(onload);
       found.hasDirective ||= Object.keys(attributes).some((attribute) => DIRECTIVE.test(attribute));
-      const hole = name.includes('-') ? name : CONTAINERS.has(name) && id && `#${shapeOfName(id)}`;
-      open = hole ? { hole, letters: 0 } : undefined;
+      hole = id && CONTAINERS.has(name) ? `#${shapeOfName(id)}` : undefined;
+      if (name.includes('-')) hole = name;
       found.text.push(' ');
     },
     ontext(text) {
       if (script !== undefined) script += text;
       if (unseen === 0) found.text.push(text);
-      if (open && !/^\s*loading\b/i.test(text)) open.letters += text.replace(/[^\p{L}\p{N}]+/gu, '').length;
+      if (hole && text.search(WORD) >= 0 && !/^\s*loading\b/i.test(text)) hole = undefined;
     },
     onclosetag(name) {
       if (UNSEEN.has(name)) unseen--;
       if (script?.trim()) found.inline.push(script);
-      if (open?.letters === 0) found.holes.push(open.hole);
+      if (hole) found.holes.push(hole);
       script = undefined;
-      open = undefined;
+      hole = undefined;
     },
   }).end(html);
   return found;
@@ -89,9 +90,17 @@ function lookOf({ sources, inline, holes, hasDirective }: Survey, letters: numbe
 /** `wantsText` is for jobs to which a price or a date that a script fills in is worth a render. */
 export function outlineOf(html: string, wantsText: boolean): Outline {
   const found = survey(html);
-  const words = found.text.join('').match(/[\p{L}\p{N}]+/gu) ?? [];
-  const letters = words.reduce((sum, word) => sum + word.length, 0);
+  const text = found.text.join('');
+  let letters = 0;
+  for (const [word] of text.matchAll(WORD)) {
+    letters += word.length;
+    if (letters >= SHELL_LETTERS) break;
+  }
   const code = found.inline.filter((code) => BUILDS.test(code) || WRITES_TEXT.test(code)).map(shapeOfCode);
   const parts = new Set([...found.sources.map(shapeOfName), ...code, ...found.holes]);
-  return { look: lookOf(found, letters, wantsText), template: crc32([...parts].sort().join('\n')), words };
+  return { look: lookOf(found, letters, wantsText), template: crc32([...parts].sort().join('\n')), text };
+}
+
+export function wordsOf({ text }: Outline): string[] {
+  return text.match(WORD) ?? [];
 }

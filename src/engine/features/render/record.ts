@@ -42,4 +42,6 @@ export function record(visit: Visit, tab: Tab, screenshot: string | undefined): 
   }));
   visit.links = visit.links.concat(requests, navigationsOf(tab, new URL(visit.task.url)));
   visit.notes.render = { requests, missed: tab.missed, screenshot } satisfies RenderNote;
+  // An unchanged shell says nothing of the data that it loads, so an incremental run has to render it again.
+  visit.notes.volatile = true;
 }

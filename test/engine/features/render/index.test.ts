@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { browserPageOf } from '../../../../src/engine/features/render/page.js';
+import type { SpiderOptions } from '../../../../src/index.js';
 import { UsageError } from '../../../../src/model/errors.js';
 import type { Plugin } from '../../../../src/model/plugin.js';
 import { gather } from '../../../../src/model/stored.js';
@@ -77,6 +78,26 @@ describeBrowser('rendering', () => {
     const { view } = await render(site.url, { ...ONE_PAGE, plugins: [plugin] });
     expect(await gather(view.notes('answer'))).toMatchObject([{ value: 42 }]);
     expect(page?.context().browser()?.isConnected()).toBe(false);
+  });
+
+  test('scrapes the rendered DOM, and does so again in an incremental run though the shell is unchanged', async () => {
+    const shell = scripted(
+      `fetch('/price').then((r) => r.text()).then((price) => (document.body.innerHTML = '<b>' + price))`,
+    );
+    const site = await serve({
+      '/': (request, response) =>
+        reply(shell, { etag: '"1"' }, request.headers['if-none-match'] ? 304 : 200)(request, response),
+      '/price': (request, response) => text(`${request.hit} €`)(request, response),
+    });
+    const options = {
+      profile: 'scrape',
+      render: 'auto',
+      incremental: true,
+      scrape: [{ name: 'offer', fields: { price: 'b' } }],
+    } satisfies SpiderOptions;
+    const { db } = await render(site.url, options);
+    const { view } = await render(site.url, { ...options, db });
+    expect(await gather(view.items())).toMatchObject([{ data: { price: '2 €' } }]);
   });
 
   test('ends the run on a fatal error, though other pages wait for the browser', async () => {

@@ -16,7 +16,7 @@ async function offer(sampler: Sampler, count: number, { look = 'shell', path, te
   const rendered: number[] = [];
   const one = async (_: unknown, number: number) => {
     const url = new URL(path?.(number) ?? `/page-${number}`, 'https://site.test');
-    const report = await sampler.choose(url, { look, template: template?.(number) ?? 0, words: [] });
+    const report = await sampler.choose(url, { look, template: template?.(number) ?? 0, text: '' });
     if (report) rendered.push(number);
     report?.(gain ? gain(number) : NOTHING);
   };

@@ -52,7 +52,8 @@ export interface Sifted {
 }
 
 export function withoutKnown(all: Finding[], baseline: KnownProblem[], origin: string): Sifted {
-  const nameOf = (problem: KnownProblem): string => `${problem.kind} ${portable(problem, origin).url.trim()}`;
+  const nameOf = (problem: KnownProblem): string =>
+    `${problem.kind} ${portable(problem, origin).url.trim().normalize()}`;
   const names = new Set(baseline.map(nameOf));
   const findings = all.filter((finding) => !names.has(nameOf(finding)));
   const known = all.length - findings.length;

@@ -134,6 +134,6 @@ export function describeFindings(findings: Finding[], checked: number): string {
     [warnings, 'warning'],
   ];
   const parts = counts.filter(([number]) => number > 0).map(([number, noun]) => plural(number, noun));
-  if (!findings.some(isFailing)) parts.unshift('nothing to mend');
+  if (!findings.some(isFailing)) parts.unshift('none fails');
   return `Checked ${plural(checked, 'link')}: ${parts.join(', ')}.`;
 }

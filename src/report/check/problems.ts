@@ -44,7 +44,9 @@ function missingFragment({ url, status, redirect }: Target, written: string | nu
   return { url: written ? `${url}#${written}` : url, kind: 'missing-fragment' as const, status, error, redirect };
 }
 
-async function addMalformed(view: RunView, findings: Findings): Promise<void> {
+/** Gives their number. */
+async function addMalformed(view: RunView, findings: Findings): Promise<number> {
+  let count = 0;
   const error = { code: 'malformed-link', message: 'It is not a URL.' };
   for await (const batch of view.malformed()) {
     for (const { href, source, page, line = null, column = null, text = null } of batch) {
@@ -52,8 +54,10 @@ async function addMalformed(view: RunView, findings: Findings): Promise<void> {
       if (source === 'redirect') continue;
       const referrer = { url: page, line, column, text };
       findings.add({ url: href, kind: 'malformed', status: null, error, redirect: null }, referrer);
+      count++;
     }
   }
+  return count;
 }
 
 function addFault(findings: Findings, { url, verdict, status, redirect }: Target, referrer?: Referrer): void {
@@ -109,7 +113,7 @@ export async function inspectLinks(view: RunView): Promise<Inspection> {
       }
     }
   }
-  await addMalformed(view, findings);
+  counts.checked += await addMalformed(view, findings);
   await warnings.addOrphans(view);
 
   const patterns = [ignore].flat();

@@ -1,3 +1,5 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { expect, test } from 'vitest';
 import type { Plugin } from '../../../src/model/plugin.js';
@@ -122,4 +124,33 @@ test('a killed incremental run resumes to the same result, still without bodies'
   expect((await run(['resume'])).code).toBe(0);
   expect(site.takeSent()).toEqual(['/199']);
   expect(await records(['diff'])).toMatchObject([{ url: `${site.origin}/199`, change: 'content' }]);
+});
+
+test('an incremental scrape gives every item, and the diff names the one that changed', async () => {
+  const site = await versionedSite({ '/': `<h1>A</h1>${links('/b')}`, '/b': '<h1>B</h1>' });
+  const { records } = workspace();
+  const scrape = ['scrape', site.url, '--each', 'body', '--field', 'name=h1', '--follow', 'a', '--incremental'];
+  await records(scrape);
+  site.takeSent();
+  site.pages['/b'] = '<h1>C</h1>';
+  expect(await records(scrape)).toEqual([{ name: 'A' }, { name: 'C' }]);
+  expect(site.takeSent()).toEqual(['/b']);
+  expect(await records(['diff'])).toMatchObject([
+    { change: 'content' },
+    { change: 'item', before: { name: 'B' }, after: { name: 'C' } },
+  ]);
+});
+
+test('an incremental mirror rewrites a changed page to lead to an unchanged one', async () => {
+  const site = await versionedSite({ '/': links('/b'), '/b': 'b' });
+  const { run, cwd } = workspace();
+  const mirror = ['mirror', site.url, '-o', 'copy', '--incremental'];
+  await run(mirror);
+  site.takeSent();
+  site.pages['/'] += 'news';
+  expect((await run(mirror)).code).toBe(0);
+  expect(site.takeSent()).toEqual(['/']);
+  const folder = join(cwd, 'copy', readdirSync(join(cwd, 'copy')).find((name) => name.startsWith('127')) as string);
+  const [, href] = /href="(.*)">x<\/a>news/.exec(readFileSync(join(folder, 'index.html'), 'utf8')) ?? [];
+  expect(readFileSync(join(folder, href as string), 'utf8')).toBe('b');
 });

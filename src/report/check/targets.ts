@@ -2,7 +2,8 @@ import { Cache } from '../../model/cache.js';
 import { gather, type RunView, type StoredResource } from '../../model/stored.js';
 import { judge, type Standards, type Verdict } from './verdict.js';
 
-const CACHED_TARGETS = 100_000;
+/** Where links are scattered over more targets than half of this, most of them are read again and again. */
+const CACHED_TARGETS = 500_000;
 const IDS_PER_QUERY = 1000;
 
 /** A linked URL, with what a browser would find at the end of its redirects. */

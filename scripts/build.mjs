@@ -8,7 +8,7 @@ rmSync('dist', { recursive: true, force: true });
 try {
   execSync('tsc', { stdio: 'inherit' });
   await build({
-    entryPoints: ['web/report/report.tsx', 'web/report/report.css'],
+    entryPoints: ['web/report/report.*', 'web/dashboard/dashboard.*'],
     entryNames: '[name]',
     outdir: 'dist/web',
     tsconfig: 'web/tsconfig.json',

@@ -1,12 +1,15 @@
 // What the views ask about one run. The report answers from its own file, and the dashboard from the API.
+
+import type { Decision } from '../src/model/decision.js';
 import type { Resource } from '../src/model/resource.js';
-import type { Decisions } from '../src/model/stored.js';
 import type { ProblemKind } from '../src/report/check/finding.js';
 import type { Outcome } from '../src/report/html/outcome.js';
-import type { ProblemRow, TreeNode } from '../src/service/api/schemas.js';
+import type { Overview as StoredOverview } from '../src/report/html/overview.js';
+import type { ProblemRow, RunStatus, TreeNode } from '../src/service/api/schemas.js';
 
 /** A folder, or where it has a resource, a file. */
 export type Branch = Omit<TreeNode, 'resource'> & { resource: Resource | null };
+export type Overview = Omit<StoredOverview, 'run'> & { run: Pick<RunStatus, 'state' | 'start' | 'queued' | 'summary'> };
 export type Problem = ProblemRow;
 export type ProblemCounts = Partial<Record<ProblemKind, number>>;
 
@@ -23,7 +26,7 @@ export interface ResourceFilter {
 
 export interface Detail {
   resource: Resource;
-  decisions: Decisions;
+  decisions: Record<'fetch' | 'parse', Pick<Decision, 'steps'> | null>;
   /** The URLs on the shortest way to it, from a start URL to itself. */
   path: string[];
   /** Some of the pages that link to it. */

@@ -43,6 +43,8 @@ export const textsOf = (page: Page, selector: string) =>
     { timeout: 30_000 },
   );
 
+export const URL_CELLS = '[role=rowgroup] [role=gridcell]:nth-child(2)';
+
 export const openTab = (page: Page, name: string) =>
   page.getByRole('navigation').getByRole('link', { name }).last().click();
 

@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { workspace } from '../support/cli.js';
 import { links, type Routes, serve } from '../support/server.js';
-import { describeInBrowser, hostileSite, injected, MARKUP, openTab, smallSite, textsOf } from './browser.js';
+import { describeInBrowser, hostileSite, injected, MARKUP, openTab, smallSite, textsOf, URL_CELLS } from './browser.js';
 
 async function reportOf(routes: Routes, command = ['crawl']) {
   const site = await serve(routes);
@@ -13,8 +13,6 @@ async function reportOf(routes: Routes, command = ['crawl']) {
   site.close();
   return pathToFileURL(join(cwd, 'dragline-report.html')).href;
 }
-
-const URL_CELLS = '[role=rowgroup] [role=gridcell]:nth-child(2)';
 
 describeInBrowser('the HTML report', (open) => {
   test('opens on the counts, the charts and the first problems', async () => {

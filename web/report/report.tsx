@@ -34,7 +34,7 @@ function Report(): VNode {
                 <Brand />
               </span>
             </header>
-            <Shortfall run={run} />
+            <Shortfall run={run} error={run.summary?.error} />
             {run.endedAt === null && run.state !== 'stopped' && (
               <p class="notice warning">This run had not ended when the report was written.</p>
             )}

@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { Decision, VerdictName } from '../../src/model/decision.js';
+import type { VerdictName } from '../../src/model/decision.js';
 import type { Resource } from '../../src/model/resource.js';
 import { plural, printable } from '../../src/model/text.js';
 import { formatDuration, formatSize } from '../../src/model/units.js';
@@ -66,7 +66,7 @@ function Facts({ resource }: { resource: Resource }): VNode {
   );
 }
 
-function Steps({ title, decision }: { title: string; decision: Decision | null }): VNode | null {
+function Steps({ title, decision }: { title: string; decision: Detail['decisions']['fetch'] }): VNode | null {
   if (!decision?.steps.length) return null;
   // Most rules have nothing to say about most URLs, and would bury the few that do.
   const silent = decision.steps.filter(({ verdict, reason }) => verdict === 'dont-care' && !reason);

@@ -1,13 +1,13 @@
 import type { VNode } from 'preact';
 import { plural } from '../../src/model/text.js';
 import { formatDuration, formatSize } from '../../src/model/units.js';
-import type { Overview } from '../../src/report/html/overview.js';
 import { OUTCOME_NAMES, OUTCOMES, type Tone } from '../parts/badge.js';
 import { Card, Figure } from '../parts/card.js';
 import { type Bar, Bars, Columns, Shares } from '../parts/charts.js';
 import { formatCount, formatShare, withoutScheme } from '../parts/format.js';
 import { Empty } from '../parts/states.js';
 import { DetailLink } from '../parts/url.js';
+import type { Overview } from '../source.js';
 
 const MOST_BARS = 6;
 const SLOW_MS = 1000;

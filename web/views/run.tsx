@@ -1,10 +1,9 @@
 // The tabs of one run, as both the report and the dashboard show them.
 import type { ComponentChildren, VNode } from 'preact';
-import type { Overview } from '../../src/report/html/overview.js';
 import { useRoute } from '../parts/route.js';
 import { type Tab, Tabs } from '../parts/tabs.js';
 import { StartUrl } from '../parts/url.js';
-import type { ProblemCounts } from '../source.js';
+import type { Overview, ProblemCounts } from '../source.js';
 import { UrlDrawer } from './detail.js';
 import { Charts, countUrls, Headline } from './overview.js';
 import { countProblems, FirstProblems, Problems } from './problems.js';

@@ -1,0 +1,73 @@
+import type { VNode } from 'preact';
+import { printable } from '../../src/model/text.js';
+import type { Alert } from '../../src/service/api/schemas.js';
+import { Badge, type Tone } from '../parts/badge.js';
+import { Card } from '../parts/card.js';
+import { formatDate } from '../parts/format.js';
+import type { Loading } from '../parts/load.js';
+import { Empty, Loaded } from '../parts/states.js';
+import { Title } from './title.js';
+
+const SEVERITIES: Record<Alert['severity'], [name: string, tone: Tone]> = {
+  info: ['Info', 'redirect'],
+  warning: ['Warning', 'warning'],
+  critical: ['Critical', 'failed'],
+};
+
+function AlertList({ alerts }: { alerts: Alert[] }): VNode {
+  return (
+    <ul class="problems">
+      {alerts.map(({ id, kind, subject, severity, message, run, firedAt, resolvedAt }) => (
+        <li key={`${id} ${firedAt}`}>
+          <Badge tone={resolvedAt ? 'skipped' : SEVERITIES[severity][1]}>{SEVERITIES[severity][0]}</Badge>
+          <div>
+            <p>{printable(message)}</p>
+            <p class="muted">
+              {run === null ? (
+                subject
+              ) : (
+                <a class="link" href={`#/runs/${run}`}>
+                  {subject}
+                </a>
+              )}{' '}
+              · {kind} ·{' '}
+              {resolvedAt ? `${formatDate(firedAt)} to ${formatDate(resolvedAt)}` : `since ${formatDate(firedAt)}`}
+            </p>
+          </div>
+        </li>
+      ))}
+    </ul>
+  );
+}
+
+export function Alerts({ alerts }: { alerts: Loading<Alert[]> }): VNode {
+  return (
+    <>
+      <Title name="Alerts" about="What the service has noticed in its runs and schedules." />
+      <Loaded from={alerts}>
+        {(all) => {
+          const firing = all.filter(({ state }) => state === 'firing');
+          const resolved = all.filter(({ state }) => state === 'resolved');
+          return (
+            <>
+              <Card title="Firing">
+                {firing.length > 0 ? (
+                  <AlertList alerts={firing} />
+                ) : (
+                  <Empty title="All is quiet">
+                    The rules are under <code>alerts</code> in the configuration file.
+                  </Empty>
+                )}
+              </Card>
+              {resolved.length > 0 && (
+                <Card title="Resolved">
+                  <AlertList alerts={resolved} />
+                </Card>
+              )}
+            </>
+          );
+        }}
+      </Loaded>
+    </>
+  );
+}

@@ -62,7 +62,7 @@ export function Live({ run, stats }: RunProgress): VNode {
       </dl>
       <Card
         title="Throughput"
-        note={`URLs a second${heldBy && state === 'running' ? ` · held back by: ${heldBy}` : ''}`}
+        note={`URLs a second${heldBy && state === 'running' ? ` · held back by  ${heldBy}` : ''}`}
       >
         <Throughput samples={stats.throughput} />
       </Card>

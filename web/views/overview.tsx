@@ -120,6 +120,7 @@ export function Charts({ overview, base }: { overview: Overview; base: string })
       </div>
     );
   }
+  const isUnfinished = overview.run.state !== 'done';
   const parts = REQUESTED.filter((tone) => outcomes[tone] > 0).map((tone) => ({
     tone,
     label: OUTCOME_NAMES[tone],
@@ -137,6 +138,7 @@ export function Charts({ overview, base }: { overview: Overview; base: string })
         <Shares parts={parts} />
         <Bars bars={statuses.map(statusBar)} />
       </Card>
+      {isUnfinished && <Hosts hosts={hosts} />}
       <Card title="Response times" note="URLs in each range">
         {slowest.length > 0 ? <Columns bars={timeBars(times)} /> : <Empty title="No answers" />}
       </Card>
@@ -150,7 +152,7 @@ export function Charts({ overview, base }: { overview: Overview; base: string })
           <Bars bars={leading(types.map(({ type, count }) => ({ label: type, value: count })))} />
         </Card>
       )}
-      {(hosts.length > 1 || outcomes.waiting > 0) && <Hosts hosts={hosts} />}
+      {!isUnfinished && hosts.length > 1 && <Hosts hosts={hosts} />}
       {refused.length > 0 && (
         <Card
           title="Skipped, by rule"

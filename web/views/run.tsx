@@ -18,7 +18,7 @@ interface RunTabsProps extends TreeProps {
   tab: string | undefined;
   overview: Overview;
   counts: ProblemCounts | undefined;
-  /** Shown in place of the headline figures. */
+  /** Shown in place of the headline figures. With it, problems go last, where they push nothing aside as they turn up. */
   lead?: ComponentChildren;
   morePanels?: Panel[];
 }
@@ -26,14 +26,16 @@ interface RunTabsProps extends TreeProps {
 export function RunTabs({ base, tab, overview, counts, source, actions, lead, morePanels = [] }: RunTabsProps): VNode {
   const url = useRoute().query.get('url');
   const problems = counts && countProblems(counts);
+  const attention = counts && problems !== 0 && <FirstProblems source={source} counts={counts} base={base} />;
   const first: Panel = {
     path: '',
     name: 'Overview',
     content: (
       <>
         {lead || <Headline overview={overview} />}
-        {counts && problems !== 0 && <FirstProblems source={source} counts={counts} base={base} />}
+        {!lead && attention}
         <Charts overview={overview} base={base} />
+        {lead && attention}
       </>
     ),
   };

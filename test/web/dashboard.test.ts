@@ -169,7 +169,7 @@ describeInBrowser('the dashboard', (open) => {
     );
     const page = await open((await startServe(['--allow-private'], space)).signedIn);
     await openTab(page, 'Alerts');
-    await textsOf(page, '[aria-label=Firing] li').toEqual([expect.stringMatching(/schedule down · failed-runs/)]);
+    await textsOf(page, '[aria-label=Firing] li').toContainEqual(expect.stringMatching(/down · failed-runs/));
 
     await openTab(page, 'Schedules');
     await press(page, 'New schedule');

@@ -1,15 +1,20 @@
-// The engine, joined with the built-in plugins, which it may not import itself.
+// The engine, joined with the built-in plugins and the cluster, which it may not import itself.
 import { crawlWith } from './engine/crawl.js';
+import { Shift, type ShiftParts, type Work } from './engine/shift.js';
 import { BareSpider, type SpiderOptions, type Start } from './engine/spider.js';
 import type { Resource } from './model/resource.js';
 import type { Summary } from './model/run.js';
 import { loadPlugins } from './plugins/load.js';
 
+async function startWork(parts: ShiftParts): Promise<Work> {
+  return parts.plan.settings.cluster ? new (await import('./cluster/shift.js')).ClusterShift(parts) : new Shift(parts);
+}
+
 /** A crawler. It prints nothing, and leaves nothing open when a run ends. */
 export class Spider extends BareSpider {
   /** Throws a `UsageError` for an unknown setting or a bad value. */
   constructor(options: SpiderOptions = {}) {
-    super(options, loadPlugins);
+    super(options, loadPlugins, startWork);
   }
 }
 

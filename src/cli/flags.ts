@@ -51,6 +51,7 @@ export const DB_FLAG = flag(
   'db',
   'an SQLite file or a postgres:// URL (default: .dragline/crawl.db)',
 );
+export const QUEUE_FLAG = flag('--queue <url>', 'queue', "a Redis for the cluster's queue (default: the database)");
 export const PROFILE_FLAG = flag(
   '--profile <name>',
   'profile',
@@ -124,5 +125,12 @@ export const CRAWL_FLAGS: FlagGroups = {
     flag('--render <when>', 'render', 'run pages in Chromium: never, auto or always', asChoice),
     flag('--incremental', 'incremental', 'ask only for what has changed since the last run', asTrue),
     flag('--cache <folder>', 'cache.folder', 'keep responses in this folder, and answer from there'),
+  ],
+  Cluster: [
+    flag('--cluster', 'cluster', 'have `dragline worker` processes do the run; needs --db postgres://…', asTrue),
+    flag('--no-cluster', 'cluster', "resume a cluster's run in this process", () => false),
+    flag('--detach', 'detach', 'leave once the run has started; `dragline resume` attaches again', asTrue),
+    flag('--lanes <n>', 'lanes', 'let this many workers share one host, and its rate', asNumber),
+    QUEUE_FLAG,
   ],
 };

@@ -116,6 +116,9 @@ export async function supervise(supervision: Supervision): Promise<void> {
     await printer.flush();
   }
   if (printer.failure) throw printer.failure;
+  if (summary.state === 'running' || summary.state === 'paused') {
+    return log(`Run ${summary.run} is with the workers. To attach: ${resumeCommand(summary.run, config.db)}`);
+  }
 
   let conclusion: Awaited<ReturnType<NonNullable<Job['conclude']>>> = { lines: [] };
   if (!tail || job.conclude) {

@@ -3,6 +3,7 @@ import * as z from 'zod';
 import type { FetchWrapper } from '../model/http.js';
 import type { LinkSource } from '../model/source.js';
 import { checkShape } from './sections/check.js';
+import { clusterShape, lanesShape, workerShape } from './sections/cluster.js';
 import { formsSchema } from './sections/discovery.js';
 import { limitsSchema, siteLimitsSchema, trapsSchema } from './sections/limits.js';
 import { mannersShape } from './sections/manners.js';
@@ -19,7 +20,7 @@ import { runSessionShape, sessionShape } from './sections/session.js';
 import { callback, objectWith, oneOrMany } from './values.js';
 
 /** What can be set globally, and otherwise for one site. */
-export const perSiteShape = { ...mannersShape, ...networkShape, ...sessionShape };
+export const perSiteShape = { ...mannersShape, ...networkShape, ...sessionShape, ...lanesShape };
 
 export const siteSchema = z.strictObject({
   handle: z.boolean().optional().describe('With false the site is skipped; with true it joins the scope.'),
@@ -66,10 +67,12 @@ export const profileSchema = z.strictObject({
   ...scrapeShape,
   ...renderShape,
   ...pluginsShape,
+  ...clusterShape,
 });
 
 export const configSchema = profileSchema.extend({
   ...serviceShape,
+  ...workerShape,
   $schema: z.string().optional().describe('Where an editor finds the JSON Schema.'),
   profiles: z.record(z.string(), profileSchema).default({}).describe('Your own profiles: named sets of settings.'),
 });

@@ -19,7 +19,17 @@ function toJson(value: unknown): unknown {
 }
 
 /** Where a run is kept, the profiles that are already applied to it, and the service that started it. */
-const NOT_OF_A_RUN = new Set(['db', 'queue', 'profile', 'profiles', 'service', 'schedules', 'alerts']);
+const NOT_OF_A_RUN = new Set([
+  'db',
+  'queue',
+  'detach',
+  'worker',
+  'profile',
+  'profiles',
+  'service',
+  'schedules',
+  'alerts',
+]);
 
 /** Plain JSON with no secret in it. */
 export function storableConfig(whole: Config): Config {

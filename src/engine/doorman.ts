@@ -34,6 +34,8 @@ export class Doorman {
   readonly #settings: SiteSettings;
   readonly #tools: DoormanTools;
   #policy: RobotsPolicy | undefined;
+  /** What the policy was made from. */
+  #outcome: RobotsOutcome | null = null;
   #robotsTries = 0;
   /** A URL that the site has answered, or failing that, one that it has not. */
   #probeUrl: URL | undefined;
@@ -49,8 +51,9 @@ export class Doorman {
   }
 
   get robots(): RobotsPolicy {
-    if (!this.#policy) {
-      this.#policy = robotsPolicy(this.#lane.site.robots ?? { ...SKIPPED, fetchedAt: 0 }, this.#settings);
+    if (!this.#policy || this.#outcome !== this.#lane.site.robots) {
+      this.#outcome = this.#lane.site.robots;
+      this.#policy = robotsPolicy(this.#outcome ?? { ...SKIPPED, fetchedAt: 0 }, this.#settings);
       this.#lane.throttle.crawlDelay = this.#policy.crawlDelay;
     }
     return this.#policy;
@@ -124,7 +127,6 @@ export class Doorman {
 
   #setRobots(outcome: RobotsOutcome): void {
     this.#lane.site.robots = outcome;
-    this.#policy = undefined;
     this.#lane.throttle.crawlDelay = this.robots.crawlDelay;
     this.#tools.save(this.#lane.site, outcome);
   }

@@ -2,25 +2,24 @@ import type { Plan } from '../config/resolve.js';
 import type { Environment } from '../config/secrets.js';
 import { createDiscoverer } from '../discover/discoverer.js';
 import { type Client, createClient } from '../fetch/client.js';
-import { Budget } from '../frontier/budget.js';
 import { Frontier } from '../frontier/frontier.js';
 import type { Throttles } from '../frontier/throttle.js';
-import type { Cookies, StoredCookie } from '../model/cookie.js';
+import type { Cookies } from '../model/cookie.js';
 import { type Fetch, wrapFetch } from '../model/http.js';
 import { createKeyOf } from '../model/key.js';
 import type { Link } from '../model/link.js';
 import { isVainProbe } from '../model/resource.js';
-import type { LimitName, Progress } from '../model/run.js';
+import type { Progress } from '../model/run.js';
 import type { Site } from '../model/site.js';
 import type { Rulebook } from '../rules/rulebook.js';
 import type { RunWriter } from '../store/store.js';
 import { announce } from './announce.js';
 import { createCrew } from './crew.js';
 import type { Outbox } from './events.js';
-import { type Entry, Ledger } from './ledger.js';
+import { type Entry, Ledger, type LedgerWork } from './ledger.js';
 import type { PluginHost } from './plugins.js';
 import { Recorder } from './recorder.js';
-import { SeenSet } from './seen.js';
+import type { Territory } from './territory.js';
 
 /** With more events than this waiting for a slow listener, no request starts. */
 const MAX_BACKLOG = 32;
@@ -29,6 +28,7 @@ export interface EngineParts {
   plan: Plan;
   rules: Rulebook;
   writer: RunWriter;
+  territory: Territory;
   plugins: PluginHost;
   outbox: Outbox;
   throttles: Throttles;
@@ -40,57 +40,57 @@ export class Engine {
   readonly frontier: Frontier;
   /** For requests that are no resource. They keep to their host's pace too. */
   readonly fetch: Fetch;
+  /** Takes the store's word for the cookies of some domains. */
+  readonly adoptCookies: Client['adoptCookies'];
   readonly #parts: EngineParts;
   readonly #client: Client;
   readonly #sites: Map<string, Site>;
-  readonly #budget: Budget;
   readonly #recorder: Recorder;
   readonly #cutOff: AbortController;
   #grace: NodeJS.Timeout | undefined;
   #closing: Promise<void> | undefined;
 
   static async open(parts: EngineParts): Promise<Engine> {
-    const { plan, writer, outbox, env } = parts;
+    const { plan, territory, outbox, env } = parts;
     const cutOff = new AbortController();
-    const [sites, cookies]: [Site[], StoredCookie[]] = await Promise.all([writer.view.sites(), writer.view.cookies()]);
     let engine: Engine | undefined;
     const client = await createClient({
       settings: plan.settings,
       site: (url) => plan.sites.for(url),
       starts: plan.starts,
       env,
-      cookies,
+      cookies: territory.cookies,
       pace: async (url) => engine?.frontier.turn(url, cutOff.signal),
       warn: outbox.warn,
       prompt: (message) => outbox.post([{ type: 'prompt', message }]),
     });
-    engine = new Engine(parts, client, sites, cutOff);
+    engine = new Engine(parts, client, cutOff);
     return engine;
   }
 
-  private constructor(parts: EngineParts, client: Client, sites: Site[], cutOff: AbortController) {
-    const { plan, rules, writer, plugins, outbox, throttles } = parts;
+  private constructor(parts: EngineParts, client: Client, cutOff: AbortController) {
+    const { plan, rules, writer, territory, plugins, outbox, throttles } = parts;
     const { sources, forms, positions, limits, duplicates, wrappers } = plan.settings;
     this.#parts = parts;
     this.#client = client;
     this.#cutOff = cutOff;
-    // What kept a site's robots.txt from us may have passed since.
-    this.#sites = new Map(
-      sites.map((site) => [site.origin, site.robots?.state === 'unreachable' ? { ...site, robots: null } : site]),
-    );
-    this.#budget = new Budget(plan, sites);
+    this.#sites = territory.sites;
+    this.adoptCookies = client.adoptCookies;
 
-    const [seen, keyOf] = [new SeenSet(writer), createKeyOf(duplicates)];
     const ledger = new Ledger({
       writer,
-      seen,
+      seen: territory.seen,
       sites: this.#sites,
       rules,
-      keyOf,
+      keyOf: createKeyOf(duplicates),
       positions,
       takeCookies: client.takeCookieChanges,
     });
-    const recorder = new Recorder(ledger, this.#onEntry, () => this.stop(0));
+    const recorder = new Recorder(
+      (work) => territory.transact(() => work(ledger)),
+      this.#onEntry,
+      () => this.stop(0),
+    );
     this.#recorder = recorder;
 
     const fetch: Fetch = wrapFetch([...wrappers, ...plugins.senders], client.fetch);
@@ -113,16 +113,9 @@ export class Engine {
         },
       },
       deliver: (outcome) => recorder.add(outcome, this.frontier.isStarved(outcome.site)),
-      isCongested: () => recorder.isCongested || outbox.backlog > MAX_BACKLOG,
+      isCongested: () => recorder.isCongested || outbox.backlog > MAX_BACKLOG || !territory.isOpen,
     });
-    this.frontier = new Frontier({
-      plan,
-      writer,
-      budget: this.#budget,
-      throttles,
-      crew,
-      onFailure: () => this.stop(0),
-    });
+    this.frontier = new Frontier({ plan, ground: territory, throttles, crew, onFailure: () => this.stop(0) });
   }
 
   get signal(): AbortSignal {
@@ -145,26 +138,13 @@ export class Engine {
     return { done, queued, errors, active, heldBy, sites: sites.length };
   }
 
-  /** The limits on pages that have left URLs waiting. */
-  get limitsReached(): LimitName[] {
-    const waiting = [...this.#sites.values()].filter(({ queued }) => queued > 0);
-    return [...new Set(waiting.flatMap(({ origin }) => this.#budget.exhausted(new URL(origin)) ?? []))];
-  }
-
   /** Adds starting points, before the run or during it. */
   seed(links: Link[]): Promise<void> {
     return this.#recorder.transact((ledger) => ledger.seed(links));
   }
 
-  /** Gives URLs that were abandoned another try, and with `rejudge`, puts refused ones to the rules again. */
-  async revise(rejudge: boolean): Promise<void> {
-    const { writer } = this.#parts;
-    for await (const rows of writer.abandoned())
-      await this.#recorder.transact((ledger) => ledger.revise(rows, 'reopen'));
-    if (!rejudge) return;
-    for await (const rows of writer.refused())
-      await this.#recorder.transact((ledger) => ledger.revise(rows, 'rejudge'));
-  }
+  /** Runs a transaction after those before it. */
+  readonly transact = (work: LedgerWork): Promise<void> => this.#recorder.transact(work);
 
   /** Works until nothing is left or it is stopped, and commits all that it has. */
   async run(): Promise<void> {
@@ -181,6 +161,22 @@ export class Engine {
       this.frontier.close();
       await this.#recorder.flush();
     }
+  }
+
+  /** Works on the sites that the frontier is told of, until it is stopped, and commits all that it has. */
+  async standBy(): Promise<void> {
+    try {
+      await this.frontier.run('stopped');
+    } finally {
+      this.frontier.close();
+      await this.settle();
+    }
+  }
+
+  /** Commits all that the requests so far have led to, what listeners add on hearing of it included. */
+  async settle(): Promise<void> {
+    await this.#parts.outbox.drain();
+    await this.#recorder.flush();
   }
 
   /** Starts no more requests. Those still in flight after `graceMs` are cut off, and stay pending. */
@@ -212,8 +208,9 @@ export class Engine {
 
   #refund({ origin }: Site): void {
     const url = new URL(origin);
-    const wasSpent = this.#budget.exhausted(url);
-    this.#budget.spend(url, -1);
+    const { budget } = this.#parts.territory;
+    const wasSpent = budget.exhausted(url);
+    budget.spend(url, -1);
     if (wasSpent) for (const site of this.#sites.values()) if (site.queued > 0) this.frontier.notify(site);
   }
 }

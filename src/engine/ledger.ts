@@ -27,6 +27,9 @@ export interface Entry {
   duplicates: Set<Item>;
 }
 
+/** One transaction. */
+export type LedgerWork = (ledger: Ledger) => Promise<Entry>;
+
 export interface LedgerParts extends GraphParts {
   keyOf: KeyOf;
   positions: boolean;

@@ -1,12 +1,12 @@
 import type { Site } from '../model/site.js';
-import type { Entry, Ledger, Outcome } from './ledger.js';
+import type { Entry, LedgerWork, Outcome } from './ledger.js';
 
 /** A crash repeats at most the requests of one commit: this many, or this long. */
 const BATCH = { outcomes: 128, links: 50_000, waitMs: 100 };
 
 /** Decides when outcomes are committed, and keeps transactions in single file. */
 export class Recorder {
-  readonly #ledger: Ledger;
+  readonly #perform: (work: LedgerWork) => Promise<Entry>;
   readonly #onEntry: (entry: Entry) => void;
   readonly #onFailure: (error: unknown) => void;
   #outcomes: Outcome[] = [];
@@ -17,8 +17,12 @@ export class Recorder {
   #isQueued = false;
   #tail: Promise<void> = Promise.resolve();
 
-  constructor(ledger: Ledger, onEntry: (entry: Entry) => void, onFailure: (error: unknown) => void) {
-    this.#ledger = ledger;
+  constructor(
+    perform: (work: LedgerWork) => Promise<Entry>,
+    onEntry: (entry: Entry) => void,
+    onFailure: (error: unknown) => void,
+  ) {
+    this.#perform = perform;
     this.#onEntry = onEntry;
     this.#onFailure = onFailure;
   }
@@ -41,8 +45,8 @@ export class Recorder {
   }
 
   /** Runs a transaction after those before it. Once one has failed none runs, for memory no longer matches the store. */
-  transact(work: (ledger: Ledger) => Promise<Entry>): Promise<void> {
-    this.#tail = this.#tail.then(async () => this.#onEntry(await work(this.#ledger)));
+  transact(work: LedgerWork): Promise<void> {
+    this.#tail = this.#tail.then(async () => this.#onEntry(await this.#perform(work)));
     this.#tail.catch(this.#onFailure);
     return this.#tail;
   }

@@ -30,6 +30,11 @@ export class SeenSet {
     return this.#cache.get(resource.key) ?? this.#cache.set(resource.key, resource);
   }
 
+  /** Drops a resource that another writer has changed. */
+  forget(key: string): void {
+    this.#cache.delete(key);
+  }
+
   trim(): void {
     this.#cache.trim();
   }

@@ -1,8 +1,10 @@
 import type { Plan } from '../config/resolve.js';
 import type { Environment } from '../config/secrets.js';
 import { storableConfig } from '../config/stored.js';
+import { limitsReached } from '../frontier/budget.js';
 import type { Throttles } from '../frontier/throttle.js';
 import { toFailure } from '../model/errors.js';
+import type { PluginContext } from '../model/plugin.js';
 import type { Progress, Summary } from '../model/run.js';
 import type { Rulebook } from '../rules/rulebook.js';
 import type { RunWriter, Store } from '../store/store.js';
@@ -10,8 +12,9 @@ import { Engine } from './engine.js';
 import { type Listeners, Outbox } from './events.js';
 import { type PluginLoader, pluginsOf } from './features/index.js';
 import { PluginHost } from './plugins.js';
-import { seedsOf } from './seeds.js';
+import { prepareRun } from './prepare.js';
 import { type Ending, summarize } from './summary.js';
+import { wholeRun } from './territory.js';
 
 /** How long a stop waits for the requests in flight. */
 export const STOP_GRACE_MS = 2000;
@@ -31,6 +34,24 @@ export interface ShiftParts {
   resumed?: { changed: boolean } | undefined;
 }
 
+/** What works on a run: a `Shift` in this process, or a cluster. */
+export type Work = Pick<Shift, 'run' | 'stop' | 'setPaused' | 'progress' | 'hasBegun'>;
+
+/** What plugins get. No hook is called before there is an engine. */
+export function contextOf(own: Pick<PluginContext, 'view' | 'resumed' | 'warn'>, engine: () => Engine): PluginContext {
+  return {
+    ...own,
+    get signal() {
+      return engine().signal;
+    },
+    get cookies() {
+      return engine().cookies;
+    },
+    fetch: (request) => engine().fetch(request),
+    add: (links) => engine().seed(links),
+  };
+}
+
 /** One stretch of work on a run, from its start or a resume until it ends or stops. */
 export class Shift {
   readonly #parts: ShiftParts;
@@ -46,21 +67,11 @@ export class Shift {
 
   constructor(parts: ShiftParts) {
     const { writer, listeners, resumed } = parts;
-    const engine = (): Engine => this.#engine as Engine; // No hook is called before there is one.
     this.#parts = parts;
-    this.#plugins = new PluginHost({
-      view: writer.view,
-      resumed: Boolean(resumed),
-      get signal() {
-        return engine().signal;
-      },
-      get cookies() {
-        return engine().cookies;
-      },
-      warn: (message) => this.#outbox.warn(message),
-      fetch: (request) => engine().fetch(request),
-      add: (links) => engine().seed(links),
-    });
+    const warn = (message: string): void => this.#outbox.warn(message);
+    this.#plugins = new PluginHost(
+      contextOf({ view: writer.view, resumed: Boolean(resumed), warn }, () => this.#engine as Engine),
+    );
     this.#outbox = new Outbox([listeners, this.#plugins.listeners], () => this.#engine?.frontier.wake());
   }
 
@@ -88,7 +99,17 @@ export class Shift {
     const { plan, rules, writer, throttles, env, resumed } = this.#parts;
     const outbox = this.#outbox;
     this.#plugins.load(await pluginsOf(this.#parts, this.#parts.loadPlugins));
-    const engine = await Engine.open({ plan, rules, writer, plugins: this.#plugins, outbox, throttles, env });
+    const territory = await wholeRun(plan, writer);
+    const engine = await Engine.open({
+      plan,
+      rules,
+      writer,
+      territory,
+      plugins: this.#plugins,
+      outbox,
+      throttles,
+      env,
+    });
     this.#engine = engine;
     try {
       await this.#plugins.start();
@@ -115,7 +136,7 @@ export class Shift {
       : undefined;
     const monitor = setInterval(() => this.#monitor(engine), MONITOR_INTERVAL_MS);
     try {
-      await this.#prepare(engine);
+      await prepareRun(this.#parts, engine.transact);
       if (this.#stoppedBy) engine.stop(0);
       else if (this.#paused) this.setPaused(true);
       await engine.run();
@@ -124,22 +145,6 @@ export class Shift {
       clearInterval(monitor);
     }
     this.#monitor(engine);
-  }
-
-  async #prepare(engine: Engine): Promise<void> {
-    const { plan, rules, store, writer, resumed } = this.#parts;
-    if (resumed) {
-      for await (const starts of writer.view.resources({ kind: 'start' })) {
-        for (const { url } of starts) rules.scope.widen(new URL(url));
-      }
-      await engine.revise(resumed.changed);
-    }
-    const isSeeded = await writer.isSeeded();
-    if (isSeeded && !resumed?.changed) return;
-    const { fromRun } = plan.settings;
-    const earlier = typeof fromRun === 'number' && !isSeeded ? await store.view(fromRun) : undefined;
-    for await (const links of seedsOf(plan, rules.scope, earlier)) await engine.seed(links);
-    await writer.markSeeded();
   }
 
   #monitor(engine: Engine): void {
@@ -154,14 +159,14 @@ export class Shift {
   }
 
   async #end(engine: Engine, error: Ending['error']): Promise<Summary> {
-    const { writer } = this.#parts;
+    const { plan, writer } = this.#parts;
     const outbox = this.#outbox;
     const stoppedBy = engine.progress.queued > 0 ? this.#stoppedBy : undefined;
     this.#stoppedBy ??= 'user';
     await Promise.all([outbox.drain(), this.#stateSaved]);
     const summary = await summarize(writer.view, {
       state: stoppedBy === 'user' ? 'stopped' : 'done',
-      limits: stoppedBy === 'duration' ? ['duration'] : engine.limitsReached,
+      limits: stoppedBy === 'duration' ? ['duration'] : limitsReached(plan, await writer.view.sites()),
       durationMs: performance.now() - this.#started,
       warnings: outbox.warnings,
       error,

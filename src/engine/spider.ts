@@ -18,7 +18,7 @@ import type { Stored } from './features/scrape/json.js';
 import { type FollowOptions, linkTo } from './features/scrape/requests.js';
 import type { Sink } from './features/scrape/sinks.js';
 import { type Launch, launchNewRun, launchResume, planNewRun } from './launch.js';
-import { Shift, STOP_GRACE_MS } from './shift.js';
+import { type ShiftParts, STOP_GRACE_MS, type Work } from './shift.js';
 
 export type Start = string | URL | (string | URL)[];
 
@@ -31,7 +31,7 @@ export type SpiderOptions = Config & RunOptions;
 
 /** What the user has asked of the run in hand, which may not have started yet. */
 interface Wishes {
-  shift?: Shift;
+  shift?: Work;
   stopIn?: number;
   paused?: boolean;
   /** A fault of the program's that has ended the run. */
@@ -45,9 +45,13 @@ interface Opening {
   launch(store: Store): Promise<Launch>;
 }
 
-/** All of `Spider` but the knowledge of the built-in plugins. */
+/** Makes what works on a run. */
+export type StartWork = (parts: ShiftParts) => Promise<Work>;
+
+/** All of `Spider` but the knowledge of the built-in plugins and of the cluster. */
 export class BareSpider extends Handlers {
   readonly #loadPlugins: PluginLoader;
+  readonly #startWork: StartWork;
   readonly #config: Config;
   readonly #signal: AbortSignal | undefined;
   readonly #plugins: Plugin[] = [];
@@ -57,11 +61,12 @@ export class BareSpider extends Handlers {
   readonly #intake = new Intake();
   #current: Wishes | undefined;
 
-  constructor({ signal, ...config }: SpiderOptions, loadPlugins: PluginLoader) {
+  constructor({ signal, ...config }: SpiderOptions, loadPlugins: PluginLoader, startWork: StartWork) {
     const registry = new Registry();
     super(registry);
     this.#registry = registry;
     this.#loadPlugins = loadPlugins;
+    this.#startWork = startWork;
     validateConfig(config);
     this.#config = config;
     this.#signal = signal;
@@ -222,7 +227,7 @@ export class BareSpider extends Handlers {
   }
 
   async #runShift(store: Store, launch: Launch, wishes: Wishes): Promise<Summary> {
-    const shift = new Shift({
+    const shift = await this.#startWork({
       ...launch,
       store,
       listeners: this.#listeners,

@@ -9,7 +9,7 @@ import { type Fetch, wrapFetch } from '../model/http.js';
 import type { Authenticator, Session } from './auth/auth.js';
 import { createKeyCleaner } from './auth/key-cleaner.js';
 import { isLoginFailure } from './auth/login.js';
-import { openJars } from './cookies/jars.js';
+import { type Jars, openJars } from './cookies/jars.js';
 import { type SiteLookup, type SiteSettings, siteHeaders, withIdentity } from './identity.js';
 import { BROWSERS, withRotation } from './rotation.js';
 import { checkNetworkSettings, createTransport } from './transport.js';
@@ -34,6 +34,7 @@ export interface Client {
   cookies: Cookies;
   /** The cookies set or removed since the last call, as the database keeps them. */
   takeCookieChanges(): StoredCookie[];
+  adoptCookies: Jars['adopt'];
   /** Replaces every secret in text that is about to be stored or shown. */
   scrub(text: string): string;
   /** Takes the run's API keys out of a URL that a site echoed them in. */
@@ -118,6 +119,7 @@ export async function createClient(options: ClientOptions): Promise<Client> {
     },
     cookies: jars.cookies,
     takeCookieChanges: jars.takeChanges,
+    adoptCookies: jars.adopt,
     scrub: vault.scrub,
     cleanUrl: cleaner.clean,
     async close() {

@@ -1,5 +1,8 @@
 import type { Plan } from '../config/resolve.js';
+import type { LimitName } from '../model/run.js';
 import type { Site } from '../model/site.js';
+
+export type PageBudget = Pick<Budget, 'exhausted' | 'spend'>;
 
 /** Counts requested URLs against the limits on pages. A retry is not a page. */
 export class Budget {
@@ -7,7 +10,7 @@ export class Budget {
   readonly #byHost = new Map<string, number>();
   #total = 0;
 
-  constructor(plan: Plan, sites: Iterable<Site>) {
+  constructor(plan: Plan, sites: Iterable<Pick<Site, 'origin' | 'requested'>>) {
     this.#plan = plan;
     for (const { origin, requested } of sites) if (requested > 0) this.spend(new URL(origin), requested);
   }
@@ -23,4 +26,11 @@ export class Budget {
     this.#total += pages;
     this.#byHost.set(host, (this.#byHost.get(host) ?? 0) + pages);
   }
+}
+
+/** The limits on pages that have left URLs waiting. */
+export function limitsReached(plan: Plan, sites: Site[]): LimitName[] {
+  const budget = new Budget(plan, sites);
+  const waiting = sites.filter(({ queued }) => queued > 0);
+  return [...new Set(waiting.flatMap(({ origin }) => budget.exhausted(new URL(origin)) ?? []))];
 }

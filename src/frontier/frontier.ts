@@ -2,10 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Plan } from '../config/resolve.js';
 import type { Task } from '../model/resource.js';
 import type { Site } from '../model/site.js';
-import type { RunWriter } from '../store/store.js';
-import type { Budget } from './budget.js';
+import type { PageBudget } from './budget.js';
 import { Pace } from './pace.js';
-import { SiteQueue } from './queue.js';
+import { SiteQueue, type TaskSource } from './queue.js';
 import type { Throttle, Throttles } from './throttle.js';
 
 /** Sites beyond this many wait in the store until another has finished. */
@@ -32,6 +31,13 @@ export interface Crew {
   isCongested(): boolean;
 }
 
+/** Where the tasks come from. */
+export interface Ground extends TaskSource {
+  readonly budget: PageBudget;
+  /** Whether the site is ours to work on. Call `Frontier.notify` when the answer changes. */
+  covers(site: Site): boolean;
+}
+
 interface OpenLane extends Lane {
   readonly queue: SiteQueue;
   readonly wake: () => void;
@@ -40,12 +46,12 @@ interface OpenLane extends Lane {
   active: number;
   timer: NodeJS.Timeout | undefined;
   heldBy: string | null;
+  onClose?: () => void;
 }
 
 export interface FrontierOptions {
   plan: Plan;
-  writer: RunWriter;
-  budget: Budget;
+  ground: Ground;
   throttles: Throttles;
   crew: Crew;
   /** Hears of a fault that ends the run. Work in flight may be waiting for the work that failed. */
@@ -64,6 +70,7 @@ export class Frontier {
   readonly #globalPace = new Pace();
   #filling = 0;
   #stopped = false;
+  #until: 'done' | 'stopped' = 'done';
   #failure: { error: unknown } | undefined;
   #finish: (() => void) | undefined;
 
@@ -71,8 +78,9 @@ export class Frontier {
     this.#options = options;
   }
 
-  /** Resolves when no work is left, or once the requests in flight at a stop have ended. */
-  async run(): Promise<void> {
+  /** Resolves once the requests in flight at a stop have ended, or with `done`, when no work is left. */
+  async run(until: 'done' | 'stopped' = 'done'): Promise<void> {
+    this.#until = until;
     await new Promise<void>((resolve) => {
       this.#finish = resolve;
       this.wake();
@@ -107,6 +115,12 @@ export class Frontier {
     if (!lane) return;
     lane.queue.refresh(reorder);
     this.#ready.add(lane);
+  }
+
+  /** If the site has a lane, a promise for the moment that it closes, with all its outcomes committed or a stop. */
+  laneClosing(site: Site): Promise<void> | undefined {
+    const lane = this.#lanes.get(site);
+    return lane && new Promise((resolve) => Object.assign(lane, { onClose: resolve }));
   }
 
   /** Takes back a task whose outcome is committed. */
@@ -145,13 +159,20 @@ export class Frontier {
       this.#ready.delete(lane);
       if (!lane.busy && this.#advance(lane)) this.#ready.add(lane);
     }
-    if (this.active + this.#filling === 0 && (this.#stopped || this.#lanes.size === 0)) this.#finish?.();
+    const isOver = this.#stopped || (this.#lanes.size === 0 && this.#until === 'done');
+    if (isOver && this.active + this.#filling === 0) this.#finish?.();
   };
 
   /** Takes one step on a lane, and says whether it could take another. If not, something is set to wake it. */
   #advance(lane: OpenLane): boolean {
-    const { crew, budget } = this.#options;
+    const { crew, ground } = this.#options;
+    const { budget } = ground;
     const { queue } = lane;
+    if (!ground.covers(lane.site)) {
+      queue.refresh(true);
+      this.#closeIfIdle(lane);
+      return false;
+    }
     const task = queue.next;
     const isSpent = budget.exhausted(lane.url) !== undefined;
     if (!task || (isSpent && task.attempts === 0)) {
@@ -225,11 +246,16 @@ export class Frontier {
         queue.retryDue = undefined;
         queue.refresh();
       });
-    } else if (!queue.holdsTasks && lane.active === 0) {
-      this.#close(lane);
-      const [next] = this.#overflow;
-      if (next) this.notify(next);
+    } else {
+      this.#closeIfIdle(lane);
     }
+  }
+
+  #closeIfIdle(lane: OpenLane): void {
+    if (lane.queue.holdsTasks || lane.active > 0) return;
+    this.#close(lane);
+    const [next] = this.#overflow;
+    if (next) this.notify(next);
   }
 
   #sleep(lane: OpenLane, milliseconds: number, heldBy: string | null, onWake?: () => void): void {
@@ -244,6 +270,7 @@ export class Frontier {
 
   #open(site: Site): OpenLane | undefined {
     this.#overflow.delete(site);
+    if (!this.#options.ground.covers(site)) return undefined;
     if (this.#lanes.size >= MAX_LANES) {
       this.#overflow.add(site);
       return undefined;
@@ -253,7 +280,7 @@ export class Frontier {
       if (this.#lanes.get(site) === lane) this.#ready.add(lane);
       this.wake();
     };
-    const queue = new SiteQueue(site, this.#options.writer);
+    const queue = new SiteQueue(site, this.#options.ground);
     const throttle = this.#throttleOf(url);
     const lane: OpenLane = { site, url, throttle, queue, wake, busy: false, active: 0, timer: undefined, heldBy: null };
     this.#lanes.set(site, lane);
@@ -265,6 +292,7 @@ export class Frontier {
     lane.throttle.waiting.delete(lane.wake);
     this.#lanes.delete(lane.site);
     this.#ready.delete(lane);
+    lane.onClose?.();
   }
 
   #throttleOf(url: URL): Throttle {

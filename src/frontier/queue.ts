@@ -2,21 +2,23 @@ import type { Task } from '../model/resource.js';
 import type { Site } from '../model/site.js';
 import type { RunWriter } from '../store/store.js';
 
+export type TaskSource = Pick<RunWriter, 'pending' | 'nextRetry'>;
+
 /** A small window on one site's pending tasks, which live in the store. */
 export class SiteQueue {
   /** When the next waiting retry is due, in milliseconds since the epoch. */
   retryDue: number | undefined;
   readonly #site: Site;
-  readonly #writer: RunWriter;
+  readonly #source: TaskSource;
   /** The next task is the last. */
   #buffer: Task[] = [];
   /** Tasks that the store still calls pending though we have them: buffered, in flight, or not yet committed. */
   readonly #held = new Set<number>();
   #drained = false;
 
-  constructor(site: Site, writer: RunWriter) {
+  constructor(site: Site, source: TaskSource) {
     this.#site = site;
-    this.#writer = writer;
+    this.#source = source;
   }
 
   get next(): Task | undefined {
@@ -54,10 +56,10 @@ export class SiteQueue {
     const held = new Set(this.#held);
     const query = { site: this.#site.id, limit: size + held.size, now: Date.now(), retriesOnly };
     this.#drained = true;
-    const tasks = await this.#writer.pending(query);
+    const tasks = await this.#source.pending(query);
     if (tasks.length === query.limit) this.#drained = false;
     const hasWaiting = tasks.length < query.limit && tasks.length < this.#site.queued;
-    this.retryDue = hasWaiting ? await this.#writer.nextRetry(query.site, query.now) : undefined;
+    this.retryDue = hasWaiting ? await this.#source.nextRetry(query.site, query.now) : undefined;
     this.#buffer = tasks.filter(({ id }) => !held.has(id)).reverse();
     for (const { id } of this.#buffer) this.#held.add(id);
   }

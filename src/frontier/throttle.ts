@@ -24,16 +24,20 @@ export class Throttle {
   readonly #strain: Strain;
   /** When each simulated user who is not waiting for an answer will have finished thinking, soonest first. */
   readonly #users: number[] | undefined;
+  readonly #shares: number;
   #active = 0;
 
-  constructor(settings: ThrottleSettings, url: URL) {
+  /** With `shares`, it is one of so many throttles that keep to the settings together. */
+  constructor(settings: ThrottleSettings, url: URL, shares = 1) {
     const defaults = isLoopback(url) ? LOOPBACK : REMOTE;
     const { users, interval } = settings;
     const rate = settings.rate ?? (users === undefined && interval === undefined ? defaults.rate : 0);
     this.#settings = settings;
     this.#rateGap = rate > 0 ? 1000 / rate : 0;
-    this.#strain = new Strain(concurrencyOf(settings, url));
-    this.#users = users === undefined ? undefined : new Array<number>(users).fill(0);
+    const shareOf = (count: number): number => Math.max(1, Math.floor(count / shares));
+    this.#shares = shares;
+    this.#strain = new Strain(shareOf(concurrencyOf(settings, url)));
+    this.#users = users === undefined ? undefined : new Array<number>(shareOf(users)).fill(0);
   }
 
   /** Milliseconds until a request may go; Infinity while that depends on another one ending. */
@@ -105,15 +109,21 @@ export class Throttle {
 
   #book(now: number): void {
     this.#strain.sent(now);
-    this.#pace.take(now, this.#gap * (1 + this.#settings.jitter * Math.random()));
+    this.#pace.take(now, this.#gap * this.#shares * (1 + this.#settings.jitter * Math.random()));
   }
 }
 
 /** One throttle per host, for http and https alike. */
 export class Throttles {
   readonly #byHost = new Cache<string, Throttle>(20_000);
+  readonly #sharesOf: (url: URL) => number;
+
+  /** `sharesOf` says how many processes work on a host at once. */
+  constructor(sharesOf = (_: URL): number => 1) {
+    this.#sharesOf = sharesOf;
+  }
 
   for(url: URL, settings: ThrottleSettings): Throttle {
-    return this.#byHost.get(url.host) ?? this.#byHost.set(url.host, new Throttle(settings, url));
+    return this.#byHost.get(url.host) ?? this.#byHost.set(url.host, new Throttle(settings, url, this.#sharesOf(url)));
   }
 }

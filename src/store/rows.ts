@@ -1,4 +1,5 @@
 // Rows of the tables, and what they are to the rest of the program. The SQL here and in view.ts is of no one dialect.
+import type { StoredCookie } from '../model/cookie.js';
 import type { Failure } from '../model/errors.js';
 import { type Result, type Route, type Task, toResource } from '../model/resource.js';
 import type { Run } from '../model/run.js';
@@ -93,6 +94,16 @@ export function toSite(row: SiteRow): Site {
   const { id, origin, queued, requested, errors, notBefore, state, status, text, fetchedAt } = row;
   const robots = state ? { state, status, error: failureOf(row), text, fetchedAt } : null;
   return { id, origin, robots, queued, requested, errors, notBefore, tallies: JSON.parse(row.tallies) };
+}
+
+export const SELECT_COOKIE = `SELECT session, domain, path, name, value, expires, host_only AS "hostOnly", secure,
+    http_only AS "httpOnly"
+  FROM cookie`;
+
+export type CookieRow = RowOf<StoredCookie, Record<'hostOnly' | 'secure' | 'httpOnly', number>>;
+
+export function toCookie(row: CookieRow): StoredCookie {
+  return { ...row, hostOnly: row.hostOnly > 0, secure: row.secure > 0, httpOnly: row.httpOnly > 0 };
 }
 
 export const SELECT_RUN = `SELECT id, state, profile, start, started_at AS "startedAt", ended_at AS "endedAt",

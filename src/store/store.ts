@@ -57,6 +57,8 @@ export interface PendingQuery {
   now: number;
   /** Only tasks that have been sent before. */
   retriesOnly: boolean;
+  /** Only tasks whose id, divided by `lanes`, leaves `lane`. */
+  part?: { lane: number; lanes: number } | undefined;
 }
 
 /** The one writer of a run. */

@@ -178,17 +178,7 @@ export class SqlRunView implements stored.RunView {
   }
 
   async cookies(): Promise<StoredCookie[]> {
-    const found = await this.#query<Flags<StoredCookie>>(
-      `SELECT session, domain, path, name, value, expires, host_only AS "hostOnly", secure, http_only AS "httpOnly"
-       FROM cookie WHERE run = ?`,
-      this.id,
-    );
-    return found.map((row) => ({
-      ...row,
-      hostOnly: row.hostOnly > 0,
-      secure: row.secure > 0,
-      httpOnly: row.httpOnly > 0,
-    }));
+    return (await this.#query<rows.CookieRow>(`${rows.SELECT_COOKIE} WHERE run = ?`, this.id)).map(rows.toCookie);
   }
 
   /** Rows of a table of things found on pages, each with its page. */

@@ -12,6 +12,8 @@ export interface Backend {
   query: Query;
   /** Tests a column against one parameter that is a JSON array of strings. */
   inKeys: string;
+  /** May refuse the run. */
+  beforeBegin?(): Promise<void>;
   commit(batch: Batch): Promise<Set<Item>>;
   release(): Promise<void>;
 }
@@ -22,13 +24,15 @@ export class SqlRunWriter implements RunWriter {
   readonly release: Backend['release'];
   readonly #query: Query;
   readonly #inKeys: string;
+  readonly #beforeBegin: Backend['beforeBegin'];
 
-  constructor(view: RunView, { query, inKeys, commit, release }: Backend) {
+  constructor(view: RunView, { query, inKeys, beforeBegin, commit, release }: Backend) {
     this.view = view;
     this.commit = commit;
     this.release = release;
     this.#query = query;
     this.#inKeys = inKeys;
+    this.#beforeBegin = beforeBegin;
   }
 
   async isSeeded(): Promise<boolean> {
@@ -56,9 +60,10 @@ export class SqlRunWriter implements RunWriter {
     return this.#pages(`r.run = ? AND ${ABANDONED}`, this.view.id);
   }
 
-  async pending({ site, limit, now, retriesOnly }: PendingQuery): Promise<Task[]> {
+  async pending({ site, limit, now, retriesOnly, part }: PendingQuery): Promise<Task[]> {
+    const inPart = part ? `AND r.id % ${part.lanes} = ${part.lane}` : '';
     const sql = `${SELECT_TASK} WHERE r.site = ? AND r.state = 'discovered' AND r.not_before <= ?
-      ${retriesOnly ? 'AND r.attempts > 0' : ''} ORDER BY r.priority DESC, r.depth, r.id LIMIT ?`;
+      ${retriesOnly ? 'AND r.attempts > 0' : ''} ${inPart} ORDER BY r.priority DESC, r.depth, r.id LIMIT ?`;
     return (await this.#query<TaskRow>(sql, site, now, limit)).map(toTask);
   }
 
@@ -72,6 +77,7 @@ export class SqlRunWriter implements RunWriter {
   }
 
   async begin(config: object): Promise<void> {
+    await this.#beforeBegin?.();
     const sql = "UPDATE run SET state = 'running', ended_at = NULL, config = ? WHERE id = ?";
     await this.#query(sql, JSON.stringify(config), this.view.id);
   }

@@ -1,4 +1,4 @@
-import { execFile, execFileSync, spawn } from 'node:child_process';
+import { type ChildProcess, execFile, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import pg from 'pg';
-import { afterAll, beforeAll, vi } from 'vitest';
+import { afterAll, beforeAll } from 'vitest';
 import { describeWith, onPath } from './needs.js';
 
 const DEBIAN = '/usr/lib/postgresql';
@@ -16,12 +16,28 @@ const initdb = existsSync(DEBIAN)
 
 export const PASSWORD = 'hunter2-s3cret';
 
+/** An address that other tests leave alone, so that a port stays free between finding it and binding it. */
+export const ADDRESS = '127.0.0.200';
+
 export async function freePort() {
   const server = createServer();
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  await once(server.listen(0, ADDRESS), 'listening');
   const { port } = server.address() as AddressInfo;
   await once(server.close(), 'close');
   return port;
+}
+
+/** Resolves once a server says that it is ready, so that nobody connects to a port that it failed to get. */
+export function untilReady(server: ChildProcess) {
+  let log = '';
+  return new Promise<void>((resolve, reject) => {
+    const onOutput = (text: Buffer) => {
+      log = log.slice(-2000) + text;
+      if (/ready to accept connections/i.test(log)) resolve();
+    };
+    for (const stream of [server.stdout, server.stderr]) stream?.on('data', onOutput);
+    server.on('error', reject).on('exit', () => reject(new Error(`The server did not start:\n${log}`)));
+  });
 }
 
 /** Runs statements as the owner, outside Dragline. */
@@ -45,14 +61,14 @@ async function startPostgres() {
   writeFileSync(join(folder, 'password'), PASSWORD, { mode: 0o644 });
   const setUp = '-D data -U ada --pwfile password -A scram-sha-256 -E UTF8 --locale C --no-sync';
   await promisify(execFile)(initdb as string, setUp.split(' '), options);
-  const urlOf = (name: string) => `postgres://ada:${PASSWORD}@127.0.0.1:${port}/${name}`;
+  const urlOf = (name: string) => `postgres://ada:${PASSWORD}@${ADDRESS}:${port}/${name}`;
 
   async function start() {
-    const settings = ['listen_addresses=127.0.0.1', 'unix_socket_directories=', 'fsync=off'];
+    const settings = [`listen_addresses=${ADDRESS}`, 'lc_messages=C', 'unix_socket_directories=', 'fsync=off'];
     const args = ['-D', 'data', '-p', String(port), ...settings.flatMap((setting) => ['-c', setting])];
-    const child = spawn(join(dirname(initdb as string), 'postgres'), args, { ...options, stdio: 'ignore' });
+    const child = spawn(join(dirname(initdb as string), 'postgres'), args, options);
     const exited = once(child, 'exit');
-    await vi.waitFor(() => psql(urlOf('postgres'), 'SELECT 1'), { timeout: 50_000, interval: 50 });
+    await untilReady(child);
     return () => child.kill('SIGINT') && exited;
   }
 

@@ -33,6 +33,7 @@ export const COMMANDS: Entry[] = [
   { name: 'robots', group: 'One URL', summary: 'Say whether robots.txt allows each URL', load: () => import('./robots.js') },
 
   { name: 'serve', group: 'Serve', summary: 'Run the service: API, dashboard and schedules', load: () => import('./serve.js') },
+  { name: 'worker', group: 'Serve', summary: "Do a cluster's work", load: () => import('./worker.js') },
 
   { name: 'config', group: 'Set up', summary: 'Write, check or print the configuration', load: () => import('./config.js') },
 ];

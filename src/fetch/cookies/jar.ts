@@ -10,6 +10,8 @@ export interface Jar {
   cookiesFor(url: URL): JarCookie[];
   receive(setCookie: string, url: URL): void;
   all(): JarCookie[];
+  /** Puts these cookies in place of all that a domain has, and reports no change. */
+  replace(domain: string, cookies: JarCookie[]): void;
 }
 
 const MAX_COOKIE_BYTES = 4096;
@@ -81,10 +83,14 @@ export function createJar(initial: JarCookie[], onChange: (cookie: JarCookie, go
     onChange(cookie, true);
   }
 
-  for (const cookie of initial.filter(isLive)) {
-    void store.putCookie(toCookie(cookie));
-    track(cookie);
+  function fill(cookies: JarCookie[]): void {
+    for (const cookie of cookies.filter(isLive)) {
+      void store.putCookie(toCookie(cookie));
+      track(cookie);
+    }
   }
+
+  fill(initial);
 
   return {
     pairsFor: (url) => jar.getCookiesSync(undecodable(url), { sort: true }).map((cookie) => cookie.cookieString()),
@@ -103,6 +109,11 @@ export function createJar(initial: JarCookie[], onChange: (cookie: JarCookie, go
       else remove(cookie);
       if (siblings.size > MAX_PER_DOMAIN) remove(siblings.values().next().value as JarCookie);
       if (domains.size > MAX_DOMAINS) domains.values().next().value?.forEach(remove);
+    },
+    replace(domain, cookies) {
+      domains.delete(domain);
+      delete store.idx[domain];
+      fill(cookies);
     },
     all: () => [...domains.values()].flatMap((siblings) => [...siblings.values()]).filter(isLive),
   };

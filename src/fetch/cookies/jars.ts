@@ -15,6 +15,8 @@ export interface Jars {
   hasCookies(session: number, url: URL): Promise<boolean>;
   cookies: Cookies;
   takeChanges(): StoredCookie[];
+  /** Takes `stored` for all that these domains have in the database, which another process has written to. */
+  adopt(domains: string[], stored: StoredCookie[]): Promise<void>;
   /** Writes the cookie file, if one is asked for. */
   save(): Promise<void>;
 }
@@ -46,6 +48,14 @@ function cookieHeader(given: string | undefined, pairs: string[]): string {
   return [given, ...pairs.filter((pair) => !names.has(nameOf(pair)))].join('; ');
 }
 
+const keyOf = ({ session, domain, path, name }: StoredCookie): string => [session, domain, path, name].join(';');
+
+function cookiesOf(session: number, stored: StoredCookie[]): JarCookie[] {
+  return stored.flatMap(({ session: owner, value, ...rest }) =>
+    owner === session && value !== null ? [{ ...rest, value }] : [],
+  );
+}
+
 export async function openJars({ settings, site, stored, vault }: JarsOptions): Promise<Jars> {
   const { encryption, cookieFile } = settings;
   const cipher = encryption && (await import('../../model/cipher.js')).createCipher(vault.reveal(encryption.key));
@@ -58,12 +68,8 @@ export async function openJars({ settings, site, stored, vault }: JarsOptions): 
 
   async function open(session: number): Promise<Jar> {
     const { createJar } = await import('./jar.js');
-    const own = resumed.flatMap(({ session: owner, value, ...rest }): JarCookie[] =>
-      owner === session && value !== null ? [{ ...rest, value }] : [],
-    );
-    jars[session] ??= createJar([...loaded, ...own], (cookie, gone) => {
-      const key = [session, cookie.domain, cookie.path, cookie.name].join(';');
-      changes.set(key, { ...cookie, session, value: gone ? null : cookie.value });
+    jars[session] ??= createJar([...loaded, ...cookiesOf(session, resumed)], (cookie, gone) => {
+      changes.set(keyOf({ ...cookie, session }), { ...cookie, session, value: gone ? null : cookie.value });
     });
     return jars[session];
   }
@@ -95,6 +101,20 @@ export async function openJars({ settings, site, stored, vault }: JarsOptions): 
       return taken.map((cookie) =>
         cipher && cookie.value !== null ? { ...cookie, value: cipher.encrypt(cookie.value) } : cookie,
       );
+    },
+    async adopt(domains, sealed) {
+      const adopted = await decryptAll(sealed, cipher);
+      for (const { session } of adopted) jars[session] ?? (await open(session));
+      // What has not been stored yet is newer.
+      const newest = [...new Map([...adopted.map((cookie) => [keyOf(cookie), cookie] as const), ...changes]).values()];
+      for (const [session, jar] of jars.entries()) {
+        const cookies = [...loaded, ...cookiesOf(session, newest)];
+        for (const domain of domains)
+          jar?.replace(
+            domain,
+            cookies.filter((cookie) => cookie.domain === domain),
+          );
+      }
     },
     async save() {
       if (!cookieFile.save) return;

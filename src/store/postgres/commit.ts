@@ -27,6 +27,10 @@ const routeOf = ({ depth, hops, referrerId, kind, source, guess, nofollow }: Kno
   ...[guess, nofollow].map(Number),
 ];
 
+function countsOf({ queued, requested, errors, tallies, notBefore }: Site): unknown[] {
+  return [queued, requested, errors, JSON.stringify(tallies), Math.ceil(notBefore)];
+}
+
 /** Ids are drawn ahead of the rows, so that rows which refer to each other can travel together. */
 async function drawIds(sql: Sql, table: string, count: number): Promise<number[]> {
   if (count === 0) return [];
@@ -47,6 +51,8 @@ export class Committer {
   /** Gives the items that were dropped because their key was taken. */
   async apply(sql: Sql, batch: Batch): Promise<Set<Item>> {
     const newSites = [...batch.sites].filter(({ id }) => id === 0);
+    // Read now: while this waits, the rules go on counting.
+    const sites = new Map([...batch.sites].map((site) => [site, countsOf(site)]));
     const items = batch.settled.reduce((count, settlement) => count + settlement.items.length, 0);
     const [siteIds, resourceIds, itemIds] = await Promise.all([
       drawIds(sql, 'site', newSites.length),
@@ -60,7 +66,7 @@ export class Committer {
     // Each of these sends its statements before it first waits, so the server takes them in this order.
     const [duplicates] = await Promise.all([
       saveFindings(sql, this.#run, batch.settled, itemIds),
-      ...this.#saveSites(sql, newSites, [...batch.sites]),
+      ...this.#saveSites(sql, newSites, sites),
       ...this.#saveResources(sql, batch),
       ...this.#saveCookies(sql, batch.cookies),
     ]);
@@ -92,13 +98,10 @@ export class Committer {
     return decision && this.#decisionIds.get(decision);
   }
 
-  #saveSites(sql: Sql, newSites: Site[], sites: Site[]): Promise<unknown>[] {
+  #saveSites(sql: Sql, newSites: Site[], sites: Map<Site, unknown[]>): Promise<unknown>[] {
+    const counts = [...sites].map(([{ id }, values]) => [id, ...values]);
     const origins = newSites.map(({ id, origin }) => [id, this.#run, origin]);
-    const counts = sites.map(({ id, queued, requested, errors, tallies, notBefore }) => [
-      ...[id, queued, requested, errors],
-      ...[JSON.stringify(tallies), Math.ceil(notBefore)],
-    ]);
-    const robots = sites.flatMap(({ id, robots: outcome }) => {
+    const robots = [...sites.keys()].flatMap(({ id, robots: outcome }) => {
       if (!outcome || this.#storedRobots.has(outcome)) return [];
       this.#storedRobots.add(outcome);
       const { state, status, error, fetchedAt, text } = outcome;

@@ -48,21 +48,22 @@ export class Database {
   readonly name: string;
   /** On whichever connection is free. */
   readonly sql: Sql;
+  /** For whoever makes connections of its own. It holds the password. */
+  readonly connection: pg.ClientConfig;
   readonly #config: pg.ClientConfig;
   readonly #pool: pg.Pool;
   readonly #sessions = new Set<pg.Client>();
 
   constructor(url: string) {
     this.name = withoutPassword(url);
-    this.#config = {
+    this.connection = {
       connectionString: url,
       fallback_application_name: 'dragline',
       connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
       keepAlive: true,
       keepAliveInitialDelayMillis: 20_000,
-      pipeline: true,
-      types: { getTypeParser } as pg.CustomTypesConfig,
     };
+    this.#config = { ...this.connection, pipeline: true, types: { getTypeParser } as pg.CustomTypesConfig };
     // A bare `/`, `?` or `#` in a password makes the rest of it pass for the name of a database, which errors repeat.
     if (!URL.canParse(url.replace('@/', '@localhost/')) || /^\w+:\/\/[^/?#@]*:[^@]*[/?#][^=]*@/.test(url)) {
       throw new UsageError('bad-database', `The URL of the database ${this.name} is malformed.`, {

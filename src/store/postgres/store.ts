@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { DraglineError } from '../../model/errors.js';
 import type { Run } from '../../model/run.js';
 import type { RunView } from '../../model/stored.js';
 import { noSuchRun, runInUse } from '../failures.js';
@@ -9,12 +10,22 @@ import { RUN_TABLES } from '../tables.js';
 import { SqlRunView } from '../view.js';
 import { SqlRunWriter } from '../writer.js';
 import { Committer } from './commit.js';
-import { Database, inTransaction } from './database.js';
+import { Database, inTransaction, type Sql } from './database.js';
 import { migrate } from './format.js';
 import { LOCKED_RUNS, lockRun } from './lock.js';
 import { queryReadOnly } from './sql.js';
 
 export const IN_KEYS = '= ANY (ARRAY(SELECT json_array_elements_text(?::json)))';
+
+/** The runs that workers are on. They go on with no process that holds their lock. */
+const CLUSTER_RUNS = 'SELECT run FROM shift WHERE NOT is_over';
+
+async function refuseClusterRun(sql: Sql, run: number): Promise<void> {
+  if ((await sql(`${CLUSTER_RUNS} AND run = ?`, run)).length === 0) return;
+  throw new DraglineError('run-in-use', `Run ${run} is under way in a cluster.`, {
+    hint: `To stop it, attach with \`dragline resume ${run}\` and press Ctrl-C.`,
+  });
+}
 
 export async function openPostgres(url: string, create: boolean): Promise<PostgresStore> {
   const database = new Database(url);
@@ -68,6 +79,8 @@ export class PostgresStore implements Store {
     return new SqlRunWriter(view, {
       query: this.database.sql,
       inKeys: IN_KEYS,
+      // Such a run can be claimed, to attach to it, but not begun a second time.
+      beforeBegin: () => refuseClusterRun(session.sql, run),
       // On the connection that holds the lock, so that losing the one is losing the other.
       commit: (batch) =>
         inTransaction(session.sql, async (sql) => {
@@ -83,6 +96,7 @@ export class PostgresStore implements Store {
     await this.view(run);
     const session = await lockRun(this.database, run);
     await inTransaction(session.sql, async (sql) => {
+      await refuseClusterRun(sql, run);
       await sql('DELETE FROM run WHERE id = ?', run);
       for (const table of RUN_TABLES) await sql(`DELETE FROM ${table} WHERE run = ?`, run);
     }).finally(() => session.client.end());
@@ -104,7 +118,7 @@ export class PostgresStore implements Store {
 
   async #runs(clause: string): Promise<Run[]> {
     const rows = await this.database.sql<RunRow & { isHeld: boolean }>(
-      `SELECT *, id IN (${LOCKED_RUNS}) AS "isHeld" FROM (${SELECT_RUN}) r ${clause}`,
+      `SELECT *, id IN (${LOCKED_RUNS}) OR id IN (${CLUSTER_RUNS}) AS "isHeld" FROM (${SELECT_RUN}) r ${clause}`,
     );
     return rows.map(({ isHeld, ...row }) => {
       const died = (row.state === 'running' || row.state === 'paused') && !isHeld;

@@ -1,0 +1,100 @@
+import type { Command } from 'commander';
+import { applyProfiles } from '../../config/profiles.js';
+import type { Settings } from '../../config/schema.js';
+import { validateConfig } from '../../config/validate.js';
+import { UsageError } from '../../model/errors.js';
+import { importDefault } from '../../model/module.js';
+import type { Plugin } from '../../model/plugin.js';
+import type { MetricsServer } from '../../service/metrics-server.js';
+import { isPostgres } from '../../store/location.js';
+import { EXIT } from '../exit.js';
+import { asNumber, flag, QUEUE_FLAG } from '../flags.js';
+import { examples } from '../help.js';
+import { addSettings, configOfLayers } from '../settings.js';
+import { log } from '../terminal.js';
+
+/** What a remote host gets at once by default. */
+const REQUESTS_PER_HOST = 4;
+
+// biome-ignore format: a table
+const FLAGS = [
+  flag('--db <url>', 'db', 'the PostgreSQL database whose runs it works on'),
+  QUEUE_FLAG,
+  flag('--handlers <file>', 'worker.handlers', 'a module whose default export registers handlers'),
+  flag('--concurrency <n>', 'concurrency', 'the most requests at once for one run (default: 256)', asNumber),
+  flag('--max-hosts <n>', 'worker.hosts', 'hosts at once (default: a quarter of the concurrency)', asNumber),
+  flag('--slice <duration>', 'worker.slice', 'how long it keeps a host before that queues again (default: 30s)'),
+  flag('--lease <duration>', 'worker.lease', 'how long its hosts stay its own if it falls silent (default: 15s)'),
+  flag('--metrics-port <n>', 'worker.metricsPort', 'serve /metrics for Prometheus; 0 takes a free port', asNumber),
+  flag('--metrics-bind <address>', 'worker.metricsBind', 'the address for that (default: 127.0.0.1)'),
+];
+
+/** Gives the function that makes the module's plugin, which each run needs anew. */
+async function loadHandlers(path: string): Promise<() => Promise<Plugin>> {
+  const { handlersPlugin } = await import('../../engine/features/scrape/handler-plugin.js');
+  const isSetUp = (value: unknown): value is Parameters<typeof handlersPlugin>[0] => typeof value === 'function';
+  const setUp = await importDefault(path, isSetUp, 'a function that registers handlers');
+  // Once now, so that a bad selector stops this worker and not a run.
+  await handlersPlugin(setUp);
+  return () => handlersPlugin(setUp);
+}
+
+async function work(db: string, { queue, concurrency, worker: own }: Settings): Promise<void> {
+  const [{ ClusterWorker }, { openPostgres }] = await Promise.all([
+    import('../../cluster/worker.js'),
+    import('../../store/postgres/store.js'),
+  ]);
+  const handlers = own.handlers === undefined ? undefined : await loadHandlers(own.handlers);
+  const store = await openPostgres(db, true);
+  let metrics: MetricsServer | undefined;
+  try {
+    if (own.metricsPort !== undefined) {
+      metrics = await (await import('../../service/metrics-server.js')).serveMetrics(own.metricsPort, own.metricsBind);
+      log(`Metrics: ${metrics.url}`);
+    }
+    const worker = new ClusterWorker({
+      store,
+      queue,
+      concurrency,
+      hosts: own.hosts ?? Math.min(1024, Math.ceil(concurrency / REQUESTS_PER_HOST)),
+      sliceMs: own.slice,
+      leaseMs: own.lease,
+      env: process.env,
+      createPlugins: async () => [await handlers?.(), metrics?.plugin()].filter((plugin) => plugin !== undefined),
+      log,
+    });
+    let isDraining = false;
+    const onSignal = (): void => {
+      if (isDraining) process.exit(EXIT.interrupted);
+      isDraining = true;
+      log('Draining. A second signal quits at once; nothing is lost either way.');
+      worker.drain();
+    };
+    process.on('SIGINT', onSignal).on('SIGTERM', onSignal);
+    await worker.run();
+  } finally {
+    await Promise.all([metrics?.close(), store.close()]);
+  }
+}
+
+export function define(command: Command): void {
+  const readLayers = addSettings(command, { Options: FLAGS });
+  command
+    .description('Work on the runs that were started with --cluster. Start as many workers as you like, anywhere.')
+    .addHelpText(
+      'after',
+      examples([
+        'worker --db postgres://dragline@db/crawls',
+        'worker --db postgres://dragline@db/crawls --queue redis://cache --handlers shop.mjs',
+      ]),
+    )
+    .action(async () => {
+      const config = configOfLayers(await readLayers());
+      if (!isPostgres(config.db)) {
+        throw new UsageError('cannot-cluster', 'A worker needs a PostgreSQL database.', {
+          hint: 'Name it with --db postgres://user@host/name.',
+        });
+      }
+      await work(config.db, validateConfig(applyProfiles(config)));
+    });
+}

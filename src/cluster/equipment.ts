@@ -1,0 +1,105 @@
+import type { Plan } from '../config/resolve.js';
+import type { Environment } from '../config/secrets.js';
+import { Engine } from '../engine/engine.js';
+import { Listeners, Outbox } from '../engine/events.js';
+import { pluginsOf } from '../engine/features/index.js';
+import { PluginHost } from '../engine/plugins.js';
+import { contextOf } from '../engine/shift.js';
+import { Throttles } from '../frontier/throttle.js';
+import type { Plugin } from '../model/plugin.js';
+import { RESOURCE_STATES } from '../model/resource.js';
+import type { Summary } from '../model/run.js';
+import type { Site } from '../model/site.js';
+import { Rulebook } from '../rules/rulebook.js';
+import type { PostgresStore } from '../store/postgres/store.js';
+import { storedPlan } from './conclusion.js';
+import { checkClusterable } from './refusal.js';
+import { addWarning, type ShiftState } from './roster.js';
+import { openSession } from './session.js';
+import { Share } from './share.js';
+
+/** What a worker brings to every run. */
+export interface WorkerParts {
+  store: PostgresStore;
+  env: Environment;
+  /** The most requests at once. */
+  concurrency: number;
+  leaseMs: number;
+  createPlugins(): Promise<Plugin[]>;
+  /** There are leases that need a job. */
+  onLeases(): void;
+  log(message: string): void;
+}
+
+/** The ordinary engine, set up for one worker's share of one run. */
+export interface Equipment {
+  plan: Plan;
+  share: Share;
+  engine: Engine;
+  throttles: Throttles;
+  /** Lets the plugins add what they want done once no other work is left. */
+  idle(): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** A worker's plugins only close what they hold, and have to even when the store is away. So they get no totals. */
+function partingSummary(run: number, { progress }: Engine, warnings: string[]): Summary {
+  const { done: requested, errors, queued } = progress;
+  const states = Object.fromEntries(RESOURCE_STATES.map((state) => [state, 0])) as Summary['states'];
+  const totals = { states, refused: {}, limits: [], traps: {}, bytes: 0, items: 0, durationMs: 0 };
+  return { run, state: 'stopped', requested, errors, queued, ...totals, warnings, error: null };
+}
+
+export async function equip(parts: WorkerParts, shift: ShiftState): Promise<Equipment> {
+  const { store, env, leaseMs, createPlugins, onLeases, log } = parts;
+  const { database } = store;
+  const view = await store.view(shift.run);
+  const plan = await storedPlan(view);
+  checkClusterable(plan, store);
+  plan.settings.concurrency = Math.min(plan.settings.concurrency, parts.concurrency);
+  const rules = await Rulebook.create(plan);
+  const session = await openSession(database, leaseMs);
+
+  let engine: Engine | undefined;
+  const onChange = (site: Site): void => engine?.frontier.notify(site);
+  const share = new Share({ database, session, shift, view, plan, scope: rules.scope, onChange, onLeases });
+  const throttles = new Throttles(({ host }) => share.lanesOf(host));
+  const warn = (message: string): void => outbox.warn(message);
+  const plugins = new PluginHost(contextOf({ view, resumed: true, warn }, () => engine as Engine));
+  const listeners = new Listeners();
+  const outbox = new Outbox([listeners, plugins.listeners], () => engine?.frontier.wake());
+  const passOn = ({ message }: { message: string }): Promise<void> => {
+    log(`run ${shift.run}: ${message}`);
+    // A store that cannot take this will fail the next commit too.
+    return addWarning(database.sql, shift.id, message).catch(() => undefined);
+  };
+  listeners.add('warning', passOn, 'The worker');
+
+  async function close(): Promise<void> {
+    await Promise.allSettled([engine?.close(), outbox.drain()]);
+    await share.writer.release();
+    if (engine) await plugins.finish(partingSummary(shift.run, engine, outbox.warnings));
+    await outbox.drain();
+  }
+
+  try {
+    await share.load();
+    plugins.load(await pluginsOf({ plan, rules, store, env }, createPlugins));
+    const opened = await Engine.open({
+      plan,
+      rules,
+      writer: share.writer,
+      territory: share,
+      plugins,
+      outbox,
+      throttles,
+      env,
+    });
+    engine = opened;
+    await plugins.start();
+    return { plan, share, engine, throttles, close, idle: () => plugins.idle().then(() => opened.settle()) };
+  } catch (error) {
+    await close().catch(() => undefined);
+    throw error;
+  }
+}

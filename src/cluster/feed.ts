@@ -1,0 +1,64 @@
+import type { Outbox } from '../engine/events.js';
+import type { CrawlEvent } from '../model/events.js';
+import { isVainProbe, toResource } from '../model/resource.js';
+import { gather, type RunView, type StoredResource } from '../model/stored.js';
+import type { Sql } from '../store/postgres/database.js';
+import type { ShiftState } from './roster.js';
+
+const ENTRIES_AT_ONCE = 200;
+
+function eventsOf(stored: StoredResource): CrawlEvent[] {
+  const { state, error } = stored;
+  if (state === 'fetch-forbidden' || isVainProbe(stored, stored)) return [];
+  const resource = toResource(stored, stored, stored.reason);
+  const events: CrawlEvent[] = [{ type: 'resource', resource }];
+  if (!state.startsWith('fetch-')) events.push({ type: 'fetched', resource });
+  if (error && state.endsWith('-error')) events.push({ type: 'error', resource, error });
+  return events;
+}
+
+/** Makes events of what the workers have committed since a shift began. A slow listener holds up no worker. */
+export class Feed {
+  readonly #sql: Sql;
+  readonly #view: RunView;
+  readonly #outbox: Outbox;
+  #version = 0;
+  #lastItem = 0;
+
+  constructor(sql: Sql, view: RunView, outbox: Outbox) {
+    this.#sql = sql;
+    this.#view = view;
+    this.#outbox = outbox;
+  }
+
+  /** Posts the next events, and says whether there are more up to this state of the shift. */
+  async advance(shift: ShiftState): Promise<boolean> {
+    const outbox = this.#outbox;
+    const until = Math.min(shift.version, this.#version + ENTRIES_AT_ONCE);
+    for (const message of JSON.parse(shift.warnings)) outbox.warn(message);
+    if (outbox.hears('resource') || outbox.hears('fetched') || outbox.hears('error')) await this.#results(shift, until);
+    this.#version = until;
+    if (outbox.hears('item')) await this.#items(shift);
+    await outbox.drain();
+    return until < shift.version;
+  }
+
+  async #results(shift: ShiftState, until: number): Promise<void> {
+    const rows = await this.#sql<{ id: number }>(
+      'SELECT unnest(results) AS id FROM journal WHERE shift = ? AND version > ? AND version <= ? ORDER BY version',
+      ...[shift.id, this.#version, until],
+    );
+    if (rows.length === 0) return;
+    // All or none, so that a broken connection repeats no event.
+    const resources = await gather(this.#view.resources({ ids: rows.map(({ id }) => id) }));
+    this.#outbox.post(resources.filter(({ state }) => state !== 'discovered').flatMap(eventsOf));
+  }
+
+  async #items(shift: ShiftState): Promise<void> {
+    for await (const items of this.#view.items(undefined, Math.max(this.#lastItem, shift.lastItem))) {
+      this.#outbox.post(items.map(({ page, name, data }) => ({ type: 'item', page, name, item: data })));
+      this.#lastItem = items.at(-1)?.id ?? this.#lastItem;
+      await this.#outbox.drain();
+    }
+  }
+}

@@ -1,0 +1,104 @@
+// The table `lease` has a row for each lane of a host that may have work. Rows come and go only under the shift's lock,
+// in the transaction that adds the URLs or finds that there are none, so no URL is left without one. When the last
+// row goes, one with no host takes its place, whose job closes the shift.
+import type { Plan } from '../config/resolve.js';
+import { Budget } from '../frontier/budget.js';
+import { concurrencyOf } from '../frontier/throttle.js';
+import { withRows } from '../store/postgres/bulk.js';
+import type { Sql } from '../store/postgres/database.js';
+import type { LeaseQueue } from './queue.js';
+
+const SEND_AT_ONCE = 1000;
+/** A sweep sends this many jobs again, in case that the queue has lost them. */
+const RESEND = { count: 200, after: "interval '5 s'" };
+
+export interface Lease {
+  id: number;
+  shift: number;
+  /** With its port, if that is not the scheme's own; empty in the lease that closes a shift. */
+  host: string;
+  /** It has the host's URLs whose id leaves this remainder. */
+  lane: number;
+  lanes: number;
+}
+
+export const hostOf = (origin: string): string => origin.slice(origin.indexOf('//') + 2);
+export const originsOf = (host: string): string[] => [`http://${host}`, `https://${host}`];
+
+export async function readLease(sql: Sql, id: number): Promise<Lease | undefined> {
+  return (await sql<Lease>('SELECT id, shift, host, lane, lanes FROM lease WHERE id = ?', id))[0];
+}
+
+/** Makes sure that these sites' hosts have leases, and says whether any is new. */
+export async function openLeases(sql: Sql, shift: number, plan: Plan, origins: string[]): Promise<boolean> {
+  const rows = [...new Map(origins.map((origin) => [hostOf(origin), new URL(origin)]))].map(([host, url]) => {
+    const { lanes, throttle } = plan.sites.for(url);
+    return [host, Math.min(lanes, concurrencyOf(throttle, url))];
+  });
+  // A host keeps the number of lanes that it has, even where its http and https sites disagree.
+  const opened = await withRows(
+    sql,
+    'host text, lanes int',
+    rows,
+    (v) => `INSERT INTO lease (shift, host, lane, lanes)
+      SELECT ${shift}, v.host, lane, n FROM ${v},
+        coalesce((SELECT lanes FROM lease WHERE shift = ${shift} AND digest(host) = digest(v.host) LIMIT 1), v.lanes) n,
+        generate_series(0, n - 1) lane
+      ON CONFLICT DO NOTHING RETURNING id`,
+  );
+  return opened.length > 0;
+}
+
+export async function closeIfEmpty(sql: Sql, shift: number): Promise<void> {
+  await sql(
+    "INSERT INTO lease (shift, host, lane, lanes) SELECT ?, '', 0, 1 WHERE NOT EXISTS (SELECT FROM lease WHERE shift = ?)",
+    ...[shift, shift],
+  );
+}
+
+/** Gives a lease to each host that has something to fetch within the limits, and takes it from the idle others. */
+export async function reconcileLeases(sql: Sql, shift: number, run: number, plan: Plan): Promise<void> {
+  const pending = "SELECT FROM resource WHERE site = s.id AND state = 'discovered'";
+  const sites = await sql<{ origin: string; requested: number; hasWork: boolean; hasRetries: boolean }>(
+    `SELECT origin, requested, queued > 0 AND EXISTS (${pending}) AS "hasWork",
+       queued > 0 AND EXISTS (${pending} AND attempts > 0) AS "hasRetries"
+     FROM site s WHERE run = ? ORDER BY id`,
+    run,
+  );
+  const budget = new Budget(plan, sites);
+  const origins = sites
+    .filter(({ origin, hasWork, hasRetries }) => hasRetries || (hasWork && !budget.exhausted(new URL(origin))))
+    .map(({ origin }) => origin);
+  await sql(
+    "DELETE FROM lease WHERE shift = ? AND holder IS NULL AND host <> '' AND host <> ALL (?)",
+    ...[shift, origins.map(hostOf)],
+  );
+  await openLeases(sql, shift, plan, origins);
+}
+
+async function send(sql: Sql, queue: LeaseQueue, which: string, limit: number): Promise<number> {
+  const leases = await sql<{ id: number }>(
+    `UPDATE lease SET sent_at = now() WHERE id = ANY (ARRAY(
+       SELECT l.id FROM lease l JOIN shift s ON s.id = l.shift
+       WHERE ${which} AND s.queue = ? AND (NOT s.is_paused OR s.ending IS NOT NULL OR now() > s.deadline)
+       ORDER BY l.sent_at, l.id LIMIT ${limit} FOR NO KEY UPDATE OF l SKIP LOCKED)) RETURNING id`,
+    queue.kind,
+  );
+  if (leases.length > 0) await queue.add(leases.map(({ id }) => id).sort((a, b) => a - b));
+  return leases.length;
+}
+
+/** Gives each new lease its job. */
+export async function dispatch(sql: Sql, queue: LeaseQueue): Promise<void> {
+  while ((await send(sql, queue, 'l.sent_at IS NULL', SEND_AT_ONCE)) === SEND_AT_ONCE);
+}
+
+/** Makes up for whatever has not reached the queue or has vanished from it. */
+export async function sweep(sql: Sql, queue: LeaseQueue): Promise<void> {
+  await sql(
+    'UPDATE shift SET queue = ? WHERE id IN (SELECT id FROM shift WHERE queue IS NULL FOR NO KEY UPDATE SKIP LOCKED)',
+    queue.kind,
+  );
+  await dispatch(sql, queue);
+  await send(sql, queue, `l.sent_at < now() - ${RESEND.after}`, RESEND.count);
+}

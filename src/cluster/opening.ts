@@ -1,0 +1,41 @@
+import { storableConfig } from '../config/stored.js';
+import { Ledger } from '../engine/ledger.js';
+import { prepareRun } from '../engine/prepare.js';
+import type { ShiftParts } from '../engine/shift.js';
+import { wholeRun } from '../engine/territory.js';
+import { createKeyOf } from '../model/key.js';
+import type { Database } from '../store/postgres/database.js';
+import { closeIfEmpty, dispatch, reconcileLeases } from './leases.js';
+import type { LeaseQueue } from './queue.js';
+import { createShift } from './roster.js';
+
+/** A ledger with no engine: starting a run sends no request, and needs none of its secrets. */
+export async function openLedger({ plan, rules, writer }: ShiftParts): Promise<Ledger> {
+  const { sites, seen } = await wholeRun(plan, writer);
+  const { duplicates, positions } = plan.settings;
+  return new Ledger({ writer, seen, sites, rules, keyOf: createKeyOf(duplicates), positions, takeCookies: () => [] });
+}
+
+/** Stores the start URLs, and hands the run to the workers. Gives the shift. */
+export async function openShift(
+  parts: ShiftParts,
+  ledger: Ledger,
+  database: Database,
+  queue?: LeaseQueue,
+): Promise<number> {
+  const { plan, writer } = parts;
+  const run = writer.view.id;
+  await writer.begin(storableConfig(plan.config));
+  await prepareRun(parts, (work) => work(ledger));
+  const shift = await database.transaction(async (sql) => {
+    // What kept a site's robots.txt from us may have passed since.
+    await sql("UPDATE site SET robots_state = NULL WHERE run = ? AND robots_state = 'unreachable' AND queued > 0", run);
+    const id = await createShift(sql, run, queue?.kind, plan.settings.limits.duration);
+    await reconcileLeases(sql, id, run, plan);
+    await closeIfEmpty(sql, id);
+    return id;
+  });
+  // If this fails, the workers' sweeps send them.
+  if (queue) await dispatch(database.sql, queue).catch(() => undefined);
+  return shift;
+}

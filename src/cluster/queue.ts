@@ -1,0 +1,103 @@
+// BullMQ hands each lease's job to one worker at a time, and to another when that one falls silent. A job is only the
+// number of a lease, so the store can always make it again.
+import { type BackendFactory, createPostgresBackend, DelayedError, type Job, Queue, Worker } from 'bullmq';
+import { DraglineError, messageOf } from '../model/errors.js';
+import { withoutPassword } from '../store/location.js';
+import type { Database } from '../store/postgres/database.js';
+import { explainFailure } from '../store/postgres/failures.js';
+
+export type QueueKind = 'postgres' | 'redis';
+
+/** Works on a lease, and gives the milliseconds after which its job comes back, if it does. */
+export type LeaseHandler = (lease: number) => Promise<number | undefined>;
+
+export interface ServeOptions {
+  /** Jobs at once. */
+  slots: number;
+  leaseMs: number;
+}
+
+export interface LeaseQueue {
+  readonly kind: QueueKind;
+  /** Adding a job that is there already changes nothing. */
+  add(leases: number[]): Promise<void>;
+  /** Gives the function that takes no more jobs, and waits for those in hand. */
+  serve(handler: LeaseHandler, options: ServeOptions): Promise<() => Promise<void>>;
+  close(): Promise<void>;
+}
+
+const RETRY_MS = 1000;
+
+/** ioredis would try for ever, and say nothing. */
+async function probeRedis(url: string): Promise<void> {
+  const { Redis } = await import('ioredis');
+  let redis: InstanceType<typeof Redis> | undefined;
+  let reason: unknown;
+  try {
+    redis = new Redis(url, { lazyConnect: true, retryStrategy: () => null });
+    await redis.on('error', (error) => (reason ??= error)).connect();
+  } catch (error) {
+    const why = redis ? messageOf(reason ?? error) : 'the URL is malformed';
+    throw new DraglineError('queue-unreachable', `Cannot use the queue at ${withoutPassword(url)} (${why}).`, {
+      hint: 'Check that Redis runs, and the URL and its password.',
+    });
+  } finally {
+    redis?.disconnect();
+  }
+}
+
+/** On Redis if there is a URL of one, and otherwise in the database. */
+export async function openQueue(
+  database: Database,
+  redis: string | undefined,
+  onError: (error: unknown) => void,
+): Promise<LeaseQueue> {
+  if (redis) await probeRedis(redis);
+  // Several databases may share one Redis.
+  const [identity] = await database.sql<{ id: string }>('SELECT id FROM dragline_format');
+  const name = `dragline-${identity?.id}`;
+  const backend = (redis ? undefined : createPostgresBackend) as BackendFactory;
+  const inDatabase = { ...database.connection, schema: 'dragline_queue', migrate: true, max: 2 };
+  const connection = redis ? { url: redis } : inDatabase;
+  // A lease that cannot be sent now is sent by a later sweep.
+  const sending = redis ? { ...connection, enableOfflineQueue: false } : connection;
+  const defaultJobOptions = { removeOnComplete: true, removeOnFail: true };
+  const queue = new Queue(name, { connection: sending, defaultJobOptions }, backend).on('error', onError);
+  await queue.waitUntilReady().catch(async (error: unknown) => {
+    await queue.close();
+    throw explainFailure(error, database.name);
+  });
+
+  return {
+    kind: redis ? 'redis' : 'postgres',
+    async add(leases) {
+      await queue.addBulk(
+        leases.map((lease) => ({ name: 'lease', data: { lease }, opts: { jobId: `lease-${lease}` } })),
+      );
+    },
+    async serve(handler, { slots, leaseMs }) {
+      const worker = new Worker(
+        name,
+        async (job: Job<{ lease: number }>, token) => {
+          const delay = await handler(job.data.lease);
+          if (delay === undefined) return;
+          await job.moveToDelayed(Date.now() + Math.ceil(delay), token);
+          throw new DelayedError();
+        },
+        {
+          connection,
+          concurrency: slots,
+          lockDuration: leaseMs,
+          stalledInterval: Math.ceil(leaseMs / 5),
+          // A job lives as long as its host has work, and may outlive many workers.
+          maxStalledCount: 2 ** 30,
+          runRetryDelay: RETRY_MS,
+        },
+        backend,
+      ).on('error', onError);
+      await worker.waitUntilReady();
+      return () => worker.close();
+    },
+    close: () => queue.close(),
+  };
+}

@@ -1,0 +1,114 @@
+// A shift is one stretch of a cluster's work on a run. Its row tells the workers what is wished of them, and whoever
+// writes to the run holds that row's lock.
+import { DraglineError, type Failure, UsageError } from '../model/errors.js';
+import type { Database, Sql } from '../store/postgres/database.js';
+import { fromJson } from '../store/rows.js';
+import { closeIfEmpty } from './leases.js';
+import type { QueueKind } from './queue.js';
+
+const MAX_WARNINGS = 20;
+
+export interface ShiftState {
+  id: number;
+  run: number;
+  /** The number of the last entry in its journal. */
+  version: number;
+  isPaused: boolean;
+  /** Why it is to end before its work is done. */
+  ending: 'user' | 'duration' | 'failure' | null;
+  isOver: boolean;
+  ageMs: number;
+  /** The run's last item before it began. */
+  lastItem: number;
+  /** JSON: a list of strings. */
+  warnings: string;
+  /** JSON: what `failureOf` reads. */
+  failure: string | null;
+}
+
+const SELECT = `SELECT id, run, version, is_paused AS "isPaused", is_over AS "isOver", last_item AS "lastItem", warnings, failure,
+    coalesce(ending, CASE WHEN clock_timestamp() > deadline THEN 'duration' END) AS ending,
+    extract(epoch FROM clock_timestamp() - began_at) * 1000 AS "ageMs"
+  FROM shift`;
+
+export const isWorking = (shift: ShiftState | undefined): boolean =>
+  shift !== undefined && !shift.isPaused && !shift.ending && !shift.isOver;
+
+export async function readShift(sql: Sql, id: number): Promise<ShiftState | undefined> {
+  return (await sql<ShiftState>(`${SELECT} WHERE id = ?`, id))[0];
+}
+
+export async function liveShiftOf(sql: Sql, run: number): Promise<ShiftState | undefined> {
+  return (await sql<ShiftState>(`${SELECT} WHERE run = ? AND NOT is_over`, run))[0];
+}
+
+/** Waits for the lock, which lasts until the transaction ends. Gives nothing if the shift is over. */
+export async function lockShift(sql: Sql, id: number): Promise<ShiftState | undefined> {
+  return (await sql<ShiftState>(`${SELECT} WHERE id = ? AND NOT is_over FOR NO KEY UPDATE`, id))[0];
+}
+
+/** Does some work under the lock, unless the shift is over. */
+export function withShift<Value>(
+  database: Database,
+  id: number,
+  work: (sql: Sql, shift: ShiftState) => Promise<Value>,
+): Promise<Value | undefined> {
+  return database.transaction(async (sql) => {
+    const shift = await lockShift(sql, id);
+    return shift && work(sql, shift);
+  });
+}
+
+/** Without `queue`, the shift goes to the queue of the first worker that sees it. */
+export async function createShift(sql: Sql, run: number, queue?: QueueKind, durationMs?: number): Promise<number> {
+  await sql('DELETE FROM shift WHERE run = ?', run);
+  const [created] = await sql<{ id: number }>(
+    `INSERT INTO shift (run, queue, deadline, last_item)
+     VALUES (?, ?, now() + ? * interval '1 ms', (SELECT coalesce(max(id), 0) FROM item WHERE run = ?)) RETURNING id`,
+    ...[run, queue, durationMs || null, run],
+  );
+  return created?.id as number;
+}
+
+export async function pauseShift(database: Database, id: number, isPaused: boolean): Promise<void> {
+  await withShift(database, id, (sql, { run }) =>
+    Promise.all([
+      sql('UPDATE shift SET is_paused = ? WHERE id = ?', isPaused, id),
+      sql('UPDATE run SET state = ? WHERE id = ?', isPaused ? 'paused' : 'running', run),
+      // The jobs of a paused shift leave the queue, and have to be sent again.
+      isPaused || sql('UPDATE lease SET sent_at = NULL WHERE shift = ?', id),
+    ]),
+  );
+}
+
+/** Has the shift end as soon as the leases in hand are given back. The first reason counts. */
+export async function endShift(
+  database: Database,
+  id: number,
+  why: 'user' | 'duration' | DraglineError,
+): Promise<void> {
+  const failure =
+    typeof why === 'string'
+      ? null
+      : JSON.stringify({ code: why.code, message: why.message, hint: why.hint, isUsage: why instanceof UsageError });
+  await withShift(database, id, async (sql) => {
+    const ending = failure ? 'failure' : why;
+    await sql('UPDATE shift SET ending = ?, failure = ? WHERE id = ? AND ending IS NULL', ending, failure, id);
+    await sql("DELETE FROM lease WHERE shift = ? AND holder IS NULL AND host <> ''", id);
+    await closeIfEmpty(sql, id);
+  });
+}
+
+/** The error that ended the shift, as the worker met it. */
+export function failureOf(shift: ShiftState): DraglineError | undefined {
+  const stored = fromJson<Failure & { hint?: string; isUsage: boolean }>(shift.failure);
+  return stored && new (stored.isUsage ? UsageError : DraglineError)(stored.code, stored.message, stored);
+}
+
+export async function addWarning(sql: Sql, id: number, message: string): Promise<void> {
+  await sql(
+    `UPDATE shift SET warnings = warnings || to_jsonb(?::text)
+     WHERE id = ? AND jsonb_array_length(warnings) < ${MAX_WARNINGS} AND NOT warnings @> to_jsonb(?::text)`,
+    ...[message, id, message],
+  );
+}

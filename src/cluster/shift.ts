@@ -1,0 +1,189 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Outbox } from '../engine/events.js';
+import type { Ledger } from '../engine/ledger.js';
+import { PluginHost } from '../engine/plugins.js';
+import { type ShiftParts, STOP_GRACE_MS } from '../engine/shift.js';
+import { DraglineError, UsageError } from '../model/errors.js';
+import type { Link } from '../model/link.js';
+import type { Progress, Summary } from '../model/run.js';
+import { noSuchRun } from '../store/failures.js';
+import type { PostgresStore } from '../store/postgres/store.js';
+import { conclude, summaryOf } from './conclusion.js';
+import { Feed } from './feed.js';
+import { openLedger, openShift } from './opening.js';
+import { cannotCluster, checkClusterable } from './refusal.js';
+import { endShift, failureOf, liveShiftOf, pauseShift, readShift, type ShiftState } from './roster.js';
+
+const POLL_MS = 250;
+/** Hosts are between two workers for less than this, if there are any. */
+const UNATTENDED_MS = 1500;
+/** How long an ending waits for the workers to give their leases back. Those that have not by then cannot commit. */
+const ENDING_PATIENCE_MS = STOP_GRACE_MS + 3000;
+
+function onWorkersOnly(what: string): never {
+  throw cannotCluster(`${what} is for the workers alone`);
+}
+
+/** `Shift` for a run that workers do: it starts the run or attaches to it, and then only watches and steers. */
+export class ClusterShift {
+  /** Whether the run got as far as being marked as running. */
+  hasBegun = false;
+  progress: Progress | undefined;
+  readonly #parts: ShiftParts;
+  readonly #plugins: PluginHost;
+  readonly #outbox: Outbox;
+  readonly #ended = new AbortController();
+  /** What the user has asked for, and the store has not yet been told. */
+  readonly #wishes: { paused?: boolean; stop?: 'user' | 'duration' } = {};
+  #isDetached: boolean;
+  /** While this process is the run's one writer. */
+  #ledger: Ledger | undefined;
+  #endingSince: number | undefined;
+  #lastAttended = 0;
+
+  constructor(parts: ShiftParts) {
+    const { plan, writer, listeners, resumed } = parts;
+    this.#parts = parts;
+    this.#isDetached = plan.settings.detach;
+    this.#plugins = new PluginHost({
+      view: writer.view,
+      resumed: Boolean(resumed),
+      signal: this.#ended.signal,
+      get cookies() {
+        return onWorkersOnly('the cookie jar');
+      },
+      warn: (message) => this.#outbox.warn(message),
+      fetch: async () => onWorkersOnly('sending requests'),
+      add: (links) => this.#add(links),
+    });
+    this.#outbox = new Outbox([listeners, this.#plugins.listeners], () => undefined);
+  }
+
+  setPaused(paused: boolean): void {
+    this.#wishes.paused = paused;
+  }
+
+  /** The workers give their requests the usual time to finish, whatever grace is named. */
+  stop(_graceMs: number, by: 'user' | 'duration' = 'user'): void {
+    this.#wishes.stop ??= by;
+  }
+
+  /** Has `run` resolve with the state that the run is in, while the workers go on. */
+  detach(): void {
+    this.#isDetached = true;
+  }
+
+  async run(): Promise<Summary> {
+    const { plan, store, writer, resumed, loadPlugins } = this.#parts;
+    checkClusterable(plan, store);
+    const outbox = this.#outbox;
+    try {
+      this.#plugins.load(await loadPlugins(plan.settings));
+      const id = await this.#join(store);
+      this.hasBegun = true;
+      await writer.release();
+      outbox.post([{ type: 'started', run: writer.view.id, resumed: Boolean(resumed) }]);
+      return await this.#end(await this.#watch(store, id));
+    } finally {
+      this.#ended.abort();
+      await outbox.drain();
+    }
+  }
+
+  async #add(links: Link[]): Promise<void> {
+    await (this.#ledger ?? onWorkersOnly('adding URLs to a run that is under way')).seed(links);
+  }
+
+  async #join({ database }: PostgresStore): Promise<number> {
+    const { plan, writer, resumed } = this.#parts;
+    const live = await liveShiftOf(database.sql, writer.view.id);
+    if (live && resumed?.changed) {
+      throw new UsageError('run-in-use', `Run ${live.run} is under way, and its settings cannot be changed.`, {
+        hint: 'Attach with `dragline resume` alone, stop it with Ctrl-C, and then resume it with the new ones.',
+      });
+    }
+    if (live) {
+      if (live.isPaused) this.#wishes.paused ??= false;
+      return this.#plugins.start().then(() => live.id);
+    }
+    const url = plan.settings.queue;
+    const queue = url ? await (await import('./queue.js')).openQueue(database, url, () => undefined) : undefined;
+    try {
+      const ledger = await openLedger(this.#parts);
+      this.#ledger = ledger;
+      await this.#plugins.start();
+      this.#ledger = undefined;
+      return await openShift(this.#parts, ledger, database, queue);
+    } finally {
+      await queue?.close();
+    }
+  }
+
+  async #watch(store: PostgresStore, id: number): Promise<ShiftState> {
+    const feed = new Feed(store.database.sql, this.#parts.writer.view, this.#outbox);
+    for (;;) {
+      try {
+        await this.#steer(store, id);
+        const shift = await this.#look(store, id);
+        if (this.#isDetached && !shift.ending && !shift.isOver) return shift;
+        if (await feed.advance(shift)) continue;
+        if (shift.isOver) return shift;
+      } catch (error) {
+        // The workers wait for the server too. But a user who wants to leave is not kept.
+        const isAway = error instanceof DraglineError && error.code === 'database-unreachable';
+        if (!isAway || this.#wishes.stop || this.#isDetached) throw error;
+        this.#outbox.warn(`Waiting for ${store.name}, which cannot be reached.`);
+      }
+      await sleep(POLL_MS);
+    }
+  }
+
+  async #steer({ database }: PostgresStore, id: number): Promise<void> {
+    const { paused, stop } = this.#wishes;
+    if (stop && this.#endingSince === undefined) await endShift(database, id, stop);
+    if (paused === undefined) return;
+    await pauseShift(database, id, paused);
+    if (this.#wishes.paused === paused) this.#wishes.paused = undefined;
+  }
+
+  /** Reads how the shift stands. One that is to end is ended from here too, since there may be no worker. */
+  async #look(store: PostgresStore, id: number): Promise<ShiftState> {
+    const { sql } = store.database;
+    const { view } = this.#parts.writer;
+    const shift = await readShift(sql, id);
+    if (!shift) throw noSuchRun(store.name, view.id);
+    const [counts] = await sql<Record<'done' | 'queued' | 'errors' | 'sites' | 'active', number>>(
+      `SELECT sum(requested) AS done, sum(queued) AS queued, sum(errors) AS errors, count(*) AS sites,
+         (SELECT count(*) FROM lease WHERE shift = ? AND holder IS NOT NULL) AS active
+       FROM site WHERE run = ?`,
+      ...[id, view.id],
+    );
+    const { done = 0, queued = 0, errors = 0, sites = 0, active = 0 } = counts?.sites ? counts : {};
+    if (active > 0 || shift.isPaused || done !== this.progress?.done) this.#lastAttended = Date.now();
+    const heldBy = Date.now() - this.#lastAttended > UNATTENDED_MS ? 'the wait for a worker' : null;
+    this.progress = { done, queued, errors, active, heldBy };
+    this.#outbox.post([{ type: 'queue', queued, done, errors, sites }]);
+    if (!shift.ending || shift.isOver) return shift;
+    this.#endingSince ??= Date.now();
+    if (active === 0 || Date.now() - this.#endingSince > ENDING_PATIENCE_MS) await conclude(store, shift);
+    return shift;
+  }
+
+  async #end(shift: ShiftState): Promise<Summary> {
+    const { view } = this.#parts.writer;
+    const { state, summary: stored } = await view.run();
+    const summary =
+      shift.isOver && stored ? stored : { ...(await summaryOf(view, shift)), state, limits: [], error: null };
+    if (shift.isOver) {
+      this.#outbox.post([
+        { type: 'stopped', run: view.id, state: summary.state },
+        { type: 'summary', summary },
+      ]);
+    }
+    await this.#outbox.drain();
+    await this.#plugins.finish(summary);
+    const failure = failureOf(shift);
+    if (failure) throw failure;
+    return summary;
+  }
+}

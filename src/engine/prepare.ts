@@ -1,0 +1,28 @@
+import type { Store } from '../store/store.js';
+import type { Launch } from './launch.js';
+import type { LedgerWork } from './ledger.js';
+import { seedsOf } from './seeds.js';
+
+/**
+ * Gives a run its starting points. A resumed one also gives abandoned URLs another try, and if its settings have
+ * changed, puts refused ones to the rules again.
+ */
+export async function prepareRun(
+  { plan, rules, store, writer, resumed }: Launch & { store: Store },
+  transact: (work: LedgerWork) => Promise<unknown>,
+): Promise<void> {
+  if (resumed) {
+    for await (const starts of writer.view.resources({ kind: 'start' })) {
+      for (const { url } of starts) rules.scope.widen(new URL(url));
+    }
+    for await (const rows of writer.abandoned()) await transact((ledger) => ledger.revise(rows, 'reopen'));
+  }
+  if (resumed?.changed)
+    for await (const rows of writer.refused()) await transact((ledger) => ledger.revise(rows, 'rejudge'));
+  const isSeeded = await writer.isSeeded();
+  if (isSeeded && !resumed?.changed) return;
+  const { fromRun } = plan.settings;
+  const earlier = typeof fromRun === 'number' && !isSeeded ? await store.view(fromRun) : undefined;
+  for await (const links of seedsOf(plan, rules.scope, earlier)) await transact((ledger) => ledger.seed(links));
+  await writer.markSeeded();
+}

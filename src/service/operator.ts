@@ -14,8 +14,8 @@ export interface Operator {
   throttleOf(url: URL): ThrottleSettings;
   /** The configuration of the runs of a schedule in the operator's file. */
   scheduled(name: string | null): Config | undefined;
-  /** Adds the settings that say where a run is worked on. */
-  place(config: Config, origin: { submitted: boolean }): Config;
+  /** The settings that say where every run is worked on. */
+  placement: Config;
 }
 
 export function createOperator(given: Config, env: Environment): Operator {
@@ -23,7 +23,7 @@ export function createOperator(given: Config, env: Environment): Operator {
   const config = applyProfiles(given);
   const settings = validateConfig(config);
   const sites = new SiteConfig(config, []);
-  const { service, schedules, alerts, output, ...base } = given;
+  const { service, schedules, alerts, output, detach, ...base } = given;
   return {
     config,
     settings,
@@ -33,6 +33,6 @@ export function createOperator(given: Config, env: Environment): Operator {
       const schedule = name !== null && Object.hasOwn(settings.schedules, name) ? settings.schedules[name] : undefined;
       return schedule && mergeConfig(base, schedule.run);
     },
-    place: (run) => run,
+    placement: settings.cluster ? { cluster: true, queue: settings.queue } : {},
   };
 }

@@ -20,7 +20,6 @@ import { Metrics } from './metrics.js';
 import { createOperator, type Operator } from './operator.js';
 import { Reader } from './reading/reader.js';
 import { Runner } from './runs/runner.js';
-import type { HeldRun } from './runs/status.js';
 import { Catalog } from './schedules/catalog.js';
 import { Scheduler } from './schedules/scheduler.js';
 import { tracingPlugin } from './tracing.js';
@@ -62,8 +61,12 @@ function assemble(store: Store, operator: Operator, notifier: Notifier, { token,
   const onOutcome = (schedule: string, outcome: string): void => outcomes.inc({ schedule, outcome });
   const scheduler = new Scheduler({ store, operator, catalog, runner, board, notifier, log, onOutcome });
 
-  metrics.gauge('runs_active', 'Runs that are running or paused.', () => activeRuns(runner).length);
-  metrics.gauge('runs_queued', 'Runs that wait for a place.', () => runner.held.size - activeRuns(runner).length);
+  metrics.gauge('runs_active', 'Runs that are running or paused.', () => runner.queue.active.length);
+  metrics.gauge(
+    'runs_queued',
+    'Runs that wait for a place.',
+    () => runner.queue.held.size - runner.queue.active.length,
+  );
   metrics.gauge(
     'alerts_firing',
     'Alerts that fire.',
@@ -73,12 +76,8 @@ function assemble(store: Store, operator: Operator, notifier: Notifier, { token,
   return { operator, access, runner, reader: new Reader(store, runner), catalog, scheduler, board, metrics };
 }
 
-function activeRuns(runner: Runner): HeldRun[] {
-  return [...runner.held.values()].filter(({ work }) => work);
-}
-
 async function watch({ runner, board }: ApiParts): Promise<void> {
-  const runs = activeRuns(runner);
+  const runs = runner.queue.active;
   for (const { vitals, work, ticket } of runs)
     if (work?.progress) vitals.sample(work.progress.done, ticket.wish === 'pause');
   await board.judge([memoryReading(), ...runs.flatMap((run) => runReadings(run, false))]);
@@ -101,7 +100,7 @@ export async function startService(options: ServiceOptions): Promise<Service> {
   const { runner, catalog, scheduler, board, metrics } = parts;
   const server = createServer(getRequestListener(createApp(parts, log).fetch, { overrideGlobalObjects: false }));
   const closing = new AbortController();
-  const sweep = (): Promise<void> => runner.adopt().then(() => board.tidy());
+  const sweep = (isStart = false): Promise<void> => runner.adopt(isStart).then(() => board.tidy());
   let chores: Promise<void>[] = [];
   let closed: Promise<void> | undefined;
 
@@ -118,7 +117,7 @@ export async function startService(options: ServiceOptions): Promise<Service> {
     const { port, bind } = operator.settings.service;
     const url = await listen(server, port, bind);
     await catalog.load(notifier);
-    await sweep();
+    await sweep(true);
     chores = [
       repeat(() => scheduler.tick(), SCHEDULE_INTERVAL_MS, closing.signal, log),
       repeat(() => watch(parts), WATCH_INTERVAL_MS, closing.signal, log),

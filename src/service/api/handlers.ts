@@ -57,7 +57,7 @@ export function createHandlers({
   return {
     health: () => ({ status: 'ok' }),
     detailedHealth: async () =>
-      healthOf(await runner.list(), await listSchedules(), await board.list(), (id) => runner.lastErrorOf(id)),
+      healthOf(await runner.list(), await listSchedules(), await board.list(), (id) => runner.queue.lastErrorOf(id)),
     metrics: async (_, context) =>
       context.body(await metrics.registry.metrics(), 200, { 'content-type': metrics.registry.contentType }),
     openApi: openApiDocument,
@@ -70,7 +70,7 @@ export function createHandlers({
     signOut: (_, context) => access.signOut(context),
 
     async startRun(_, context) {
-      const config = await vetSubmission(await bodyOf(context), operator.settings);
+      const config = await vetSubmission(await bodyOf(context), operator);
       return runner.status(await runner.start(config, { submitted: true, schedule: null }));
     },
     async listRuns({ state, schedule, after, limit }) {

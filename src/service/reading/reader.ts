@@ -44,7 +44,7 @@ export class Reader {
     const run = await this.#runner.status(id);
     const { overview, states, root } = await this.census(run);
     const statuses = Object.fromEntries(overview.statuses.map(({ status, count }) => [status ?? 'none', count]));
-    const throughput = this.#runner.held.get(id)?.vitals.throughput ?? [];
+    const throughput = this.#runner.queue.held.get(id)?.vitals.throughput ?? [];
     return {
       run,
       stats: { urls: root.urls, bytes: overview.bytes, states, statuses, hosts: overview.hosts, throughput },

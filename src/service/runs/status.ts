@@ -5,8 +5,8 @@ import type { Run, RunState } from '../../model/run.js';
 import type { RunStatus } from '../api/schemas.js';
 import type { Vitals } from './vitals.js';
 
-/** What works on a run: the engine in this process, or a cluster. */
-export type Work = Pick<Shift, 'run' | 'stop' | 'setPaused' | 'progress'>;
+/** What works on a run: the engine in this process, or a cluster, which can be left to go on alone. */
+export type Work = Pick<Shift, 'run' | 'stop' | 'setPaused' | 'progress'> & { detach?(): void };
 export type StartWork = (parts: ShiftParts) => Work;
 
 /** What the service stores of each run that it has had a hand in. */
@@ -20,25 +20,30 @@ export interface Ticket {
   error: Failure | null;
 }
 
-/** A run that this process has claimed. Without `work` it is queued. */
+/** A run that this process has queued or is working on. */
 export interface HeldRun {
   id: number;
-  launch: Launch;
+  launch: Omit<Launch, 'writer'>;
   ticket: Ticket;
   vitals: Vitals;
-  work?: Work;
+  /** Set once it has left the queue. */
   ended?: Promise<void>;
+  work?: Work;
 }
 
 export function hasEnded({ state }: { state: RunState }): boolean {
   return state === 'done' || state === 'stopped' || state === 'failed';
 }
 
+export function isUnderWay({ state }: { state: RunState }): boolean {
+  return state === 'running' || state === 'paused';
+}
+
 function stateOf({ state }: Run, ticket: Ticket | undefined, held: HeldRun | undefined): RunState {
-  if (held) return held.work ? (held.ticket.wish === 'pause' ? 'paused' : 'running') : 'queued';
-  // Its service is gone, and the next one takes it up.
-  if (state === 'stopped' && ticket && ticket.wish !== 'none') return 'queued';
-  return state === 'stopped' && ticket?.error ? 'failed' : state;
+  if (held?.ended) return ticket?.wish === 'pause' ? 'paused' : 'running';
+  if (state !== 'stopped' || !ticket) return state;
+  // With a wish, its service is gone, and the next one takes it up.
+  return ticket.wish !== 'none' ? 'queued' : ticket.error ? 'failed' : state;
 }
 
 export function statusOf(run: Run, ticket: Ticket | undefined, held: HeldRun | undefined): RunStatus {

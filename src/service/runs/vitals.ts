@@ -34,7 +34,7 @@ export class Vitals {
   }
 
   /** Counts from here. */
-  begin(done: number): void {
+  begin(done: number | undefined): void {
     this.#done = done;
     this.#movedAt = performance.now();
   }

@@ -86,9 +86,7 @@ export class Catalog {
 
   /** A submitted one is vetted for each run, since what the operator allows and where a name leads may change. */
   async runConfig({ id, value, settings }: Schedule): Promise<Config> {
-    return value.definition
-      ? vetSubmission(settings.run, this.#operator.settings)
-      : (this.#operator.scheduled(id) ?? {});
+    return value.definition ? vetSubmission(settings.run, this.#operator) : (this.#operator.scheduled(id) ?? {});
   }
 
   async put(name: string, submitted: unknown): Promise<void> {
@@ -98,10 +96,9 @@ export class Catalog {
     const definition = submitted as ScheduleInput;
     const { schedules } = validateConfig({ schedules: { it: definition } }, (path) => dotted(path.slice(2)));
     const settings = schedules.it as ScheduleSettings;
-    const operator = this.#operator.settings;
-    await vetSubmission(settings.run, operator);
+    await vetSubmission(settings.run, this.#operator);
     const urls = [settings.notify?.webhook, settings.ifChanged].filter((url) => url !== undefined);
-    await vetUrls(urls.map(webhookUrl), reachOf(operator));
+    await vetUrls(urls.map(webhookUrl), reachOf(this.#operator.settings));
     const [secret] = findRedacted(redactConfig({ ...settings.run, ifChanged: settings.ifChanged }));
     if (secret) {
       throw forbidden(

@@ -1,4 +1,6 @@
 import type { Config, Settings } from '../../config/schema.js';
+import type { Operator } from '../operator.js';
+import { forbidden } from './allowed.js';
 import { pastLimit } from './bounds.js';
 
 /** Each request in flight may hold a body of the largest size. */
@@ -34,4 +36,16 @@ export function ceilingsFor(given: Config, asked: Settings, operator: Settings):
     concurrency: within('concurrency', given.concurrency !== undefined, asked.concurrency, mostAtOnce),
     limits: Object.fromEntries(limits),
   };
+}
+
+/** Workers know a run's own throttle and no ceiling above it, so there a submitted run gets the operator's. */
+export function clusterPace(given: Config, { config, settings }: Operator): Config {
+  if (!settings.cluster) return {};
+  if (given.throttle || given.sites) {
+    throw forbidden('In a cluster, throttle and sites are for the operator to set.', 'Leave them out.');
+  }
+  const sites = Object.entries(config.sites ?? {}).flatMap(([name, { throttle }]) =>
+    throttle ? [[name, { throttle }]] : [],
+  );
+  return { throttle: config.throttle, sites: Object.fromEntries(sites) };
 }

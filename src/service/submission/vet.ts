@@ -4,10 +4,11 @@ import type { Config, Settings } from '../../config/schema.js';
 import { validateConfig } from '../../config/validate.js';
 import { planNewRun } from '../../engine/launch.js';
 import { UsageError } from '../../model/errors.js';
+import type { Operator } from '../operator.js';
 import { type Reach, vetRoutes, vetUrls } from './addresses.js';
 import { forbidden, refuseUnlisted } from './allowed.js';
 import { checkBounds } from './bounds.js';
-import { ceilingsFor } from './ceilings.js';
+import { ceilingsFor, clusterPace } from './ceilings.js';
 import { withLinearPatterns } from './patterns.js';
 
 export function reachOf({ service: { allowPrivate, allowAddresses } }: Settings): Reach {
@@ -15,7 +16,7 @@ export function reachOf({ service: { allowPrivate, allowAddresses } }: Settings)
 }
 
 /** Refuses a configuration that came by the API, or gives the one that is safe to run in its place. */
-export async function vetSubmission(submitted: unknown, operator: Settings): Promise<Config> {
+export async function vetSubmission(submitted: unknown, operator: Operator): Promise<Config> {
   if (!isTree(submitted)) {
     throw new UsageError('bad-config', 'A configuration is a JSON object.', {
       hint: 'Send one like {"start": "https://example.com/"}.',
@@ -31,19 +32,21 @@ export async function vetSubmission(submitted: unknown, operator: Settings): Pro
   if (settings.scrape.length + settings.follow.length > 0)
     (await import('../../extract/recipes.js')).compileRecipes(settings);
 
-  const reach = reachOf(operator);
+  const reach = reachOf(operator.settings);
   if (settings.allowPrivate && !reach.allowPrivate) {
     throw forbidden('allowPrivate is for the operator to set.', 'They can do so with `serve --allow-private`.');
   }
   reach.allowPrivate &&= settings.allowPrivate !== false;
   await vetUrls(starts, reach);
   const pins = await vetRoutes(settings, reach);
-  const imposed = { ...ceilingsFor(given, settings, operator), ...reach };
+  const imposed = { ...ceilingsFor(given, settings, operator.settings), ...clusterPace(given, operator), ...reach };
   return mergeConfig(given, Object.keys(pins).length > 0 ? { ...imposed, resolve: pins } : imposed);
 }
 
 /** Vets a stored submission anew, since the operator may allow less than when it was made. */
-export function vetStored(stored: Config, operator: Settings): Promise<Config> {
-  const { allowPrivate, allowAddresses, ...submitted } = stored;
+export function vetStored(stored: Config, operator: Operator): Promise<Config> {
+  const { allowPrivate, allowAddresses, cluster, ...rest } = stored;
+  const { throttle, sites, ...unpaced } = rest;
+  const submitted = cluster ? unpaced : rest;
   return vetSubmission(allowPrivate ? submitted : { ...submitted, allowPrivate }, operator);
 }

@@ -1,0 +1,143 @@
+import type { Logger } from 'pino';
+import { Listeners } from '../../engine/events.js';
+import { STOP_GRACE_MS } from '../../engine/shift.js';
+import { Cache } from '../../model/cache.js';
+import { DraglineError, type Failure, toFailure, UsageError } from '../../model/errors.js';
+import type { Plugin } from '../../model/plugin.js';
+import { loadPlugins } from '../../plugins/load.js';
+import type { RunWriter, Store } from '../../store/store.js';
+import type { Operator } from '../operator.js';
+import { limitRuleTime } from '../submission/patterns.js';
+import { Table } from '../table.js';
+import { type HeldRun, hasEnded, type StartWork, type Ticket } from './status.js';
+import { shareThrottles } from './throttles.js';
+
+export interface QueueParts {
+  store: Store;
+  operator: Operator;
+  log: Logger;
+  startWork: StartWork;
+  /** Plugins that watch a run and are no part of its configuration. */
+  observers(): Plugin[];
+  onEnd(run: HeldRun): Promise<void>;
+}
+
+/** Works on a few runs at a time. A run is claimed only when its turn comes: on PostgreSQL a claim is a connection. */
+export class RunQueue {
+  /** In the order of arrival. */
+  readonly held = new Map<number, HeldRun>();
+  readonly tickets: Table<Ticket>;
+  readonly #parts: QueueParts;
+  readonly #throttlesFor = shareThrottles();
+  readonly #lastErrors = new Cache<number, Failure | null>(200);
+  #isClosing = false;
+
+  constructor(parts: QueueParts) {
+    this.#parts = parts;
+    this.tickets = new Table(parts.store.records, 'service-run');
+  }
+
+  /** Those that have left the queue. */
+  get active(): HeldRun[] {
+    return [...this.held.values()].filter(({ ended }) => ended);
+  }
+
+  /** Of the run's latest request that failed, if this process worked on it. */
+  lastErrorOf(id: number): Failure | null {
+    return this.held.get(id)?.vitals.lastError ?? this.#lastErrors.get(id) ?? null;
+  }
+
+  checkRoom(): void {
+    const { maxRuns, maxQueued } = this.#parts.operator.settings.service;
+    if (this.#isClosing) throw new DraglineError('shutting-down', 'The service is shutting down.');
+    if (this.held.size < maxRuns + maxQueued) return;
+    throw new UsageError('queue-full', 'The queue of runs is full.', {
+      hint: 'Try later, or raise service.maxQueued.',
+    });
+  }
+
+  /** A run that a cluster has under way does not wait. */
+  add(held: HeldRun, isUnderWay: boolean): void {
+    this.held.set(held.id, held);
+    if (isUnderWay) held.ended = this.#attend(held);
+    this.#fill();
+  }
+
+  async note(held: HeldRun, change: Partial<Ticket>): Promise<void> {
+    Object.assign(held.ticket, change);
+    await this.tickets.update(String(held.id), (ticket) => ({ ...(ticket ?? held.ticket), ...change }));
+  }
+
+  /** Lets requests in flight finish. The runs stay wished for, so the next service goes on with them. */
+  async close(): Promise<void> {
+    this.#isClosing = true;
+    for (const { work } of this.active) if (work) this.#leave(work);
+    await Promise.all(this.active.map(({ ended }) => ended));
+  }
+
+  #leave(work: NonNullable<HeldRun['work']>): void {
+    if (work.detach) work.detach();
+    else work.stop(STOP_GRACE_MS);
+  }
+
+  #fill(): void {
+    const free = this.#isClosing ? 0 : this.#parts.operator.settings.service.maxRuns - this.active.length;
+    const waiting = [...this.held.values()].filter(({ ended }) => !ended);
+    for (const held of waiting.slice(0, Math.max(0, free))) held.ended = this.#attend(held);
+  }
+
+  async #attend(held: HeldRun): Promise<void> {
+    const { store, log, onEnd } = this.#parts;
+    try {
+      const writer = await store.claimRun(held.id);
+      try {
+        // Another service may have seen it through while it waited here.
+        if (!hasEnded(await writer.view.run())) await this.#seeThrough(held, writer);
+      } finally {
+        await writer.release();
+      }
+      if (!this.#isClosing) await onEnd(held);
+    } catch (cause) {
+      // Its ticket is still open, so it is taken up again if it is still there and nobody has it.
+      log.warn({ run: held.id, error: toFailure(cause, 'internal') }, 'run let go');
+    }
+    this.#lastErrors.set(held.id, held.vitals.lastError);
+    this.held.delete(held.id);
+    this.#fill();
+  }
+
+  async #seeThrough(held: HeldRun, writer: RunWriter): Promise<void> {
+    const { store, operator, startWork, observers, log } = this.#parts;
+    const { launch, ticket, vitals } = held;
+    const throttles = this.#throttlesFor(ticket.submitted ? operator.throttleOf : undefined);
+    const listeners = new Listeners();
+    listeners.add('resource', vitals.record, 'The service');
+    listeners.add('started', () => vitals.begin(held.work?.progress?.done), 'The service');
+    if (ticket.submitted) limitRuleTime(launch.rules);
+    const work = startWork({
+      ...launch,
+      writer,
+      store,
+      listeners,
+      throttles,
+      env: ticket.submitted ? {} : operator.env,
+      loadPlugins: async (settings) => [...(await loadPlugins(settings)), ...observers()],
+    });
+    held.work = work;
+    if (ticket.wish === 'pause') work.setPaused(true);
+    if (ticket.wish === 'none') work.stop(STOP_GRACE_MS);
+    else if (this.#isClosing) this.#leave(work);
+    try {
+      const { state } = await work.run();
+      if (!this.#isClosing || state === 'done' || state === 'failed') await this.note(held, { wish: 'none' });
+    } catch (cause) {
+      const error = toFailure(cause, 'internal');
+      if (error.code === 'database-unreachable' || error.code === 'run-in-use') throw cause;
+      log.error({ run: held.id, error }, 'run failed');
+      await this.note(held, { wish: 'none', error });
+      if ((await writer.view.run()).state === 'queued') await writer.setState('stopped');
+    } finally {
+      throttles.isOver = true;
+    }
+  }
+}

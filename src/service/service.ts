@@ -2,6 +2,7 @@ import { createServer } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { getRequestListener } from '@hono/node-server';
 import type { Logger } from 'pino';
+import { planRun } from '../config/resolve.js';
 import type { Config } from '../config/schema.js';
 import type { Environment } from '../config/secrets.js';
 import { Shift } from '../engine/shift.js';
@@ -20,6 +21,7 @@ import { Metrics } from './metrics.js';
 import { createOperator, type Operator } from './operator.js';
 import { Reader } from './reading/reader.js';
 import { Runner } from './runs/runner.js';
+import type { StartWork } from './runs/status.js';
 import { Catalog } from './schedules/catalog.js';
 import { Scheduler } from './schedules/scheduler.js';
 import { tracingPlugin } from './tracing.js';
@@ -42,14 +44,32 @@ export interface Service {
   close(): Promise<void>;
 }
 
-function assemble(store: Store, operator: Operator, notifier: Notifier, { token, log }: ServiceOptions): ApiParts {
+interface Foundation {
+  store: Store;
+  operator: Operator;
+  notifier: Notifier;
+  startWork: StartWork;
+}
+
+async function chooseWork({ settings }: Operator, store: Store): Promise<StartWork> {
+  if (!settings.cluster) return (parts) => new Shift(parts);
+  const [{ ClusterShift }, { checkClusterable }] = await Promise.all([
+    import('../cluster/shift.js'),
+    import('../cluster/refusal.js'),
+  ]);
+  // A run with no settings at all is refused only for its database.
+  checkClusterable(planRun({}), store);
+  return (parts) => new ClusterShift(parts);
+}
+
+function assemble({ store, operator, notifier, startWork }: Foundation, { token, log }: ServiceOptions): ApiParts {
   const metrics = new Metrics();
   const board = new AlertBoard(store.records, operator.settings.alerts.rules, (notice) => notifier.send(notice));
   const runner = new Runner({
     store,
     operator,
     log,
-    startWork: (parts) => new Shift(parts),
+    startWork,
     observers: () => [logPlugin(log), metrics.plugin(), tracingPlugin()],
     async onEnd(run) {
       await board.judge(runReadings(run, true));
@@ -96,7 +116,11 @@ export async function startService(options: ServiceOptions): Promise<Service> {
   const operator = createOperator(config, env);
   const notifier = await Notifier.open(operator, log);
   const store = await openStore(operator.settings.db, { create: true });
-  const parts = assemble(store, operator, notifier, options);
+  const startWork = await chooseWork(operator, store).catch(async (error: unknown) => {
+    await store.close();
+    throw error;
+  });
+  const parts = assemble({ store, operator, notifier, startWork }, options);
   const { runner, catalog, scheduler, board, metrics } = parts;
   const server = createServer(getRequestListener(createApp(parts, log).fetch, { overrideGlobalObjects: false }));
   const closing = new AbortController();

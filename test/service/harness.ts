@@ -8,12 +8,17 @@ import { type Handler, links, reply, serve, tempFolder, text } from '../support/
 
 export const TOKEN = 'a-token-for-the-tests';
 
-export const eventually = <Value>(check: () => Value | Promise<Value>) => vi.waitFor(check, { timeout: 45_000, interval: 50 });
+export const eventually = <Value>(check: () => Value | Promise<Value>) =>
+  vi.waitFor(check, { timeout: 45_000, interval: 50 });
 
 export function client(url: string, token = TOKEN) {
   async function ask(method: string, path: string, body?: unknown) {
     const headers = { authorization: `Bearer ${token}` };
-    const response = await fetch(url + path, { method, headers, body: body === undefined ? undefined : JSON.stringify(body) });
+    const response = await fetch(url + path, {
+      method,
+      headers,
+      body: body === undefined ? undefined : JSON.stringify(body),
+    });
     const text = await response.text();
     const json = response.headers.get('content-type') === 'application/json' ? JSON.parse(text) : undefined;
     return { status: response.status, headers: response.headers, text, json, code: json?.error?.code };

@@ -17,6 +17,8 @@ const FLAGS = [
   flag('--max-runs <n>', 'service.maxRuns', 'runs at once (default: 4); further ones queue', asNumber),
   flag('--rate <n>', 'throttle.rate', 'the most requests a second per host, for any run; 0 lifts the limit', asNumber),
   DB_FLAG,
+  flag('--cluster', 'cluster', 'have `dragline worker` processes do the runs; needs PostgreSQL', asTrue),
+  flag('--queue <url>', 'queue', "the Redis that holds the cluster's queue"),
 ];
 
 /** Resolves at the first signal. A second one ends the process. */

@@ -1,4 +1,5 @@
 // What is checked of a submitted configuration before the schema sees it, since validation itself takes time.
+import { unescape as percentDecode } from 'node:querystring';
 import { referencesIn } from '../../config/secrets.js';
 import { UsageError } from '../../model/errors.js';
 import { forbidden } from './allowed.js';
@@ -15,8 +16,9 @@ export function pastLimit(what: string): UsageError {
   });
 }
 
-export function refuseReferences(text: string): void {
-  const [reference] = referencesIn(text);
+/** The log-in in a URL loses its tabs, line breaks and percent-encoding before references are filled in. */
+function refuseReferences(text: string): void {
+  const [reference] = referencesIn(text.includes('@') ? percentDecode(text.replace(/[\t\n\r]/g, '')) : text);
   if (reference) throw forbidden(`${reference} would read the environment of the service.`, 'Give the value itself.');
 }
 

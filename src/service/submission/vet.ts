@@ -40,7 +40,11 @@ export async function vetSubmission(submitted: unknown, operator: Operator): Pro
   await vetUrls(starts, reach);
   const pins = await vetRoutes(settings, reach);
   const imposed = { ...ceilingsFor(given, settings, operator.settings), ...clusterPace(given, operator), ...reach };
-  return mergeConfig(given, Object.keys(pins).length > 0 ? { ...imposed, resolve: pins } : imposed);
+  // Without `proxy`, a cluster's worker would take the one in its own environment.
+  return mergeConfig(
+    { proxy: false, ...given },
+    Object.keys(pins).length > 0 ? { ...imposed, resolve: pins } : imposed,
+  );
 }
 
 /** Vets a stored submission anew, since the operator may allow less than when it was made. */

@@ -7,7 +7,8 @@ import { openStore } from '../../../src/store/open.js';
 import { links, reply, serve, tempFolder, text } from '../../support/server.js';
 import { eventually, gatedSite, service, webhook } from '../harness.js';
 
-const told = (notices: { event: string; alert: { kind: string } }[]) => notices.map(({ event, alert }) => `${event} ${alert.kind}`).sort();
+const told = (notices: { event: string; alert: { kind: string } }[]) =>
+  notices.map(({ event, alert }) => `${event} ${alert.kind}`).sort();
 
 test('an alert is told once, resolved once, and not told again within its cooldown', async () => {
   const store = await openStore(undefined, { create: true });
@@ -36,7 +37,10 @@ test('an alert is told once, resolved once, and not told again within its cooldo
 
 test('errors, slow answers and failures in a row raise alerts, which end with their run', async () => {
   const slow = reply('', {}, 404);
-  const [site, hook] = await Promise.all([serve({ '/': links(...'abcd'), '*': (...exchange) => sleep(50).then(() => slow(...exchange)) }), webhook()]);
+  const [site, hook] = await Promise.all([
+    serve({ '/': links(...'abcd'), '*': (...exchange) => sleep(50).then(() => slow(...exchange)) }),
+    webhook(),
+  ]);
   const rules = [
     { when: 'error-rate', over: 0.5 },
     { when: 'error-rate', over: 0.9 },
@@ -47,14 +51,21 @@ test('errors, slow answers and failures in a row raise alerts, which end with th
   await api.crawl({ start: site.url });
   await api.close();
   const kinds = ['consecutive-failures', 'error-rate', 'response-time'];
-  expect(told(hook.notices())).toEqual(['alert', 'resolved'].flatMap((event) => kinds.map((kind) => `${event} ${kind}`)));
+  expect(told(hook.notices())).toEqual(
+    ['alert', 'resolved'].flatMap((event) => kinds.map((kind) => `${event} ${kind}`)),
+  );
 });
 
 test('a stalled run degrades the health until it moves again', async () => {
   const site = await gatedSite(1);
   const api = await service({ alerts: { rules: [{ when: 'stalled', over: '500ms', severity: 'critical' }] } });
   await api.start({ start: site.url });
-  await eventually(async () => expect(await api.get('/health/detailed')).toMatchObject({ status: 'degraded', alerts: [{ kind: 'stalled', run: 1 }] }));
+  await eventually(async () =>
+    expect(await api.get('/health/detailed')).toMatchObject({
+      status: 'degraded',
+      alerts: [{ kind: 'stalled', run: 1 }],
+    }),
+  );
   expect(api.logged).toContainEqual(expect.objectContaining({ event: 'alert', severity: 'critical', run: 1 }));
   site.lift();
   await eventually(async () => expect(await api.get('/api/alerts')).toMatchObject([{ state: 'resolved' }]));
@@ -71,23 +82,40 @@ test("a drop in a schedule's items or in a field's fill rate is told, and so is 
     await eventually(async () => expect((await api.get('/api/schedules/it')).history).toHaveLength(index + 1));
   }
   await api.close();
-  expect(told(hook.notices())).toEqual(['alert fill-drop', 'alert item-drop', 'resolved fill-drop', 'resolved item-drop']);
-  expect(hook.notices().map(({ message }) => message)).toContain('In run 2 of it, item.price is filled in 0% of the items, and before in 100%.');
+  expect(told(hook.notices())).toEqual([
+    'alert fill-drop',
+    'alert item-drop',
+    'resolved fill-drop',
+    'resolved item-drop',
+  ]);
+  expect(hook.notices().map(({ message }) => message)).toContain(
+    'In run 2 of it, item.price is filled in 0% of the items, and before in 100%.',
+  );
 });
 
 test('sinks that throw, hang or answer badly harm no crawl and no other sink', async () => {
   const folder = tempFolder();
-  const sources = { 'throws.mjs': 'export default () => { throw new Error("no"); }', 'hangs.mjs': 'export default () => new Promise(() => {})' };
+  const sources = {
+    'throws.mjs': 'export default () => { throw new Error("no"); }',
+    'hangs.mjs': 'export default () => new Promise(() => {})',
+  };
   for (const [name, source] of Object.entries(sources)) writeFileSync(join(folder, name), source);
   const [site, refusing, shaky] = await Promise.all([
     serve({ '/': 'home' }),
     webhook(text('no', 400)),
     webhook((request, response) => text('', request.hit === 1 ? 503 : 200)(request, response)),
   ]);
-  const to = [...Object.keys(sources).map((name) => ({ module: join(folder, name) })), { webhook: `${refusing.url}secret-path` }, { webhook: shaky.url }];
+  const to = [
+    ...Object.keys(sources).map((name) => ({ module: join(folder, name) })),
+    { webhook: `${refusing.url}secret-path` },
+    { webhook: shaky.url },
+  ];
   const api = await service({ alerts: { rules: [{ when: 'memory', over: '1MB' }], to } });
   await eventually(() => expect(told(shaky.notices())).toEqual(['alert memory', 'alert memory']));
   await api.crawl({ start: site.url });
-  expect(api.logged.filter(({ msg }) => msg === 'notice not delivered')).toMatchObject([{ error: { code: 'sink-failed' } }, { error: { code: 'webhook-failed' } }]);
+  expect(api.logged.filter(({ msg }) => msg === 'notice not delivered')).toMatchObject([
+    { error: { code: 'sink-failed' } },
+    { error: { code: 'webhook-failed' } },
+  ]);
   expect([refusing.log.length, JSON.stringify(api.logged).includes('secret-path')]).toEqual([1, false]);
 });

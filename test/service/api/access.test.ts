@@ -8,7 +8,9 @@ const BEARER = { authorization: `Bearer ${TOKEN}` };
 
 /** `fetch` would not send these headers as they are. */
 async function send(url: string, method: string, headers: Record<string, string>, body?: string) {
-  const [response] = (await once(request(url, { method, headers, agent: false }).end(body), 'response')) as [IncomingMessage];
+  const [response] = (await once(request(url, { method, headers, agent: false }).end(body), 'response')) as [
+    IncomingMessage,
+  ];
   response.resume();
   return { status: response.statusCode, headers: response.headers };
 }
@@ -38,7 +40,9 @@ test('a session is a cookie that no script can read, and that does not hold the 
   expect(setCookie).toMatch(/HttpOnly.*SameSite=Strict/);
   expect(setCookie).not.toContain(TOKEN);
   expect((await send(`${url}/api/runs`, 'GET', { cookie })).status).toBe(200);
-  expect((await send(`${url}/api/session`, 'DELETE', { cookie, origin: url })).headers['set-cookie']?.[0]).toContain('Max-Age=0');
+  expect((await send(`${url}/api/session`, 'DELETE', { cookie, origin: url })).headers['set-cookie']?.[0]).toContain(
+    'Max-Age=0',
+  );
 });
 
 test('a session cannot be lengthened, renewed by itself, or used once it is old', async () => {

@@ -74,9 +74,20 @@ test('the tree has origins, then folders before files, with what is under each',
   const [api, site] = await Promise.all([service(), shop()]);
   await api.crawl({ start: site.url });
   const level = async (folder = '') =>
-    (await api.all(`/api/runs/1/tree?${folder && `folder=${folder}`}`)).map(({ name, urls, errors }) => [name, urls, errors]);
-  expect(await level()).toEqual([[site.url, 5, 1], ['tel:', 1, 0]]);
-  expect(await level(site.url)).toEqual([['docs/', 3, 0], ['', 1, 0], ['gone', 1, 1]]);
+    (await api.all(`/api/runs/1/tree?${folder && `folder=${folder}`}`)).map(({ name, urls, errors }) => [
+      name,
+      urls,
+      errors,
+    ]);
+  expect(await level()).toEqual([
+    [site.url, 5, 1],
+    ['tel:', 1, 0],
+  ]);
+  expect(await level(site.url)).toEqual([
+    ['docs/', 3, 0],
+    ['', 1, 0],
+    ['gone', 1, 1],
+  ]);
   expect(await level(`${site.url}docs/deep/`)).toEqual([['b?x=1/2', 1, 0]]);
   expect(await level(`${site.url}nowhere/`)).toEqual([]);
 });
@@ -88,7 +99,10 @@ test('a diff is against the last run of the same start, unless one is named', as
   await api.crawl({ start: `${site.url}docs/a` });
   site.routes['/docs/a'] = 'new';
   await api.crawl({ start: site.url });
-  expect(await api.get('/api/runs/3/diff')).toMatchObject({ against: 1, rows: [{ url: `${site.url}docs/a`, change: 'content' }] });
+  expect(await api.get('/api/runs/3/diff')).toMatchObject({
+    against: 1,
+    rows: [{ url: `${site.url}docs/a`, change: 'content' }],
+  });
   expect(await api.get('/api/runs/3/diff?against=2&change=content')).toMatchObject({ total: 1, counts: { added: 4 } });
 });
 
@@ -100,6 +114,7 @@ test('crawled text leaves only as data: in JSON, or in a download that a spreads
   expect(csv.headers.get('content-disposition')).toBe('attachment; filename="run-1-items.csv"');
   const { headers } = await api.ask('GET', '/api/runs/1/items');
   expect([headers.get('content-type'), headers.get('x-content-type-options')]).toEqual(['application/json', 'nosniff']);
+  expect((await api.ask('GET', '/api/runs/1/report')).headers.get('content-disposition')).toContain('attachment');
   expect((await api.ask('GET', '/api/runs/1/export/problems')).text).toContain('"kind":"broken"');
 });
 
@@ -108,7 +123,10 @@ test('server-sent events follow a run to its end', async () => {
   await api.start({ start: site.url });
   const response = await fetch(`${api.url}/api/runs/1/events`, { headers: { authorization: `Bearer ${TOKEN}` } });
   site.lift();
-  const events = [...(await response.text()).matchAll(/event: (\w+)\ndata: (.*)/g)].map(([, name, data]) => ({ name, ...JSON.parse(data as string) }));
+  const events = [...(await response.text()).matchAll(/event: (\w+)\ndata: (.*)/g)].map(([, name, data]) => ({
+    name,
+    ...JSON.parse(data as string),
+  }));
   expect(events[0]).toMatchObject({ name: 'progress', run: { state: 'running' } });
   expect(events.at(-1)).toMatchObject({
     name: 'end',

@@ -16,7 +16,11 @@ test('runs queue behind the cap, and are refused when the queue is full', async 
   expect((await api.ask('POST', '/api/runs/2/stop')).json.state).toBe('stopped');
   site.lift();
   await api.until(3, 'done');
-  expect((await api.all('/api/runs?limit=2')).map(({ id, state }) => [id, state])).toEqual([[3, 'done'], [2, 'stopped'], [1, 'done']]);
+  expect((await api.all('/api/runs?limit=2')).map(({ id, state }) => [id, state])).toEqual([
+    [3, 'done'],
+    [2, 'stopped'],
+    [1, 'done'],
+  ]);
   await api.ask('POST', '/api/runs/2/resume');
   expect((await api.until(2, 'done')).requested).toBe(2);
   expect((await api.ask('POST', '/api/runs/2/resume')).code).toBe('wrong-state');
@@ -41,7 +45,10 @@ test('a stopped run stays so after a restart, and a deleted one is gone', async 
   const [first, site] = await Promise.all([service(), gatedSite(5)]);
   await first.start({ start: site.url });
   await first.start({ start: site.url });
-  const [stopped, deleted] = await Promise.all([first.ask('POST', '/api/runs/1/stop'), first.ask('DELETE', '/api/runs/2')]);
+  const [stopped, deleted] = await Promise.all([
+    first.ask('POST', '/api/runs/1/stop'),
+    first.ask('DELETE', '/api/runs/2'),
+  ]);
   expect([stopped.json.state, deleted.status]).toEqual(['stopped', 204]);
   await first.close();
   expect((await (await service({ db: first.db })).get('/api/runs')).rows).toMatchObject([{ id: 1, state: 'stopped' }]);
@@ -51,7 +58,9 @@ test('a run that its settings refuse as it begins has failed, and says why', asy
   const [api, site] = await Promise.all([service(), serve({})]);
   const { error } = await api.until(await api.start({ start: site.url, sources: ['hmtl'] }), 'failed');
   expect(error.message).toContain('hmtl');
-  expect((await api.get('/health/detailed')).runs).toEqual([{ id: 1, state: 'failed', lastError: error, successRate: null }]);
+  expect((await api.get('/health/detailed')).runs).toEqual([
+    { id: 1, state: 'failed', lastError: error, successRate: null },
+  ]);
 });
 
 test("two runs on one host keep together to the operator's throttle, whatever they ask for", async () => {

@@ -18,32 +18,55 @@ const atLeast = (api: Api, count: number, outcome: string) =>
   eventually(async () => expect(await countOf(api, outcome)).toBeGreaterThanOrEqual(count));
 
 test('a schedule that fires every second notices one changed page, and calls its webhook once', async () => {
-  const [api, site, hook] = await Promise.all([service(), serve({ '/': links('/a', '/b'), '/a': 'a', '/b': 'b' }), webhook()]);
-  const definition = { cron: '* * * * * *', keep: 2, run: { start: site.url }, notify: { webhook: `${hook.url}secret-path` } };
+  const [api, site, hook] = await Promise.all([
+    service(),
+    serve({ '/': links('/a', '/b'), '/a': 'a', '/b': 'b' }),
+    webhook(),
+  ]);
+  const definition = {
+    cron: '* * * * * *',
+    keep: 2,
+    run: { start: site.url },
+    notify: { webhook: `${hook.url}secret-path` },
+  };
   expect((await api.ask('PUT', '/api/schedules/it', definition)).text).not.toContain('secret-path');
   await atLeast(api, 2, 'done');
   site.routes['/b'] = 'changed';
   await eventually(() => expect(hook.log).toHaveLength(1));
   await more(api, 2, 'done');
-  expect(hook.notices()).toMatchObject([{ event: 'change', schedule: 'it', count: 1, findings: [{ url: `${site.url}b`, kind: 'content' }] }]);
+  expect(hook.notices()).toMatchObject([
+    { event: 'change', schedule: 'it', count: 1, findings: [{ url: `${site.url}b`, kind: 'content' }] },
+  ]);
   await api.ask('POST', '/api/schedules/it/pause');
-  await eventually(async () => expect((await api.get('/api/runs?schedule=it')).rows).toMatchObject([{ state: 'done' }, { state: 'done' }]));
-  expect((await api.ask('GET', '/metrics')).text).toMatch(/dragline_schedule_outcomes_total\{schedule="it",outcome="done"\} [4-9]/);
+  await eventually(async () =>
+    expect((await api.get('/api/runs?schedule=it')).rows).toMatchObject([{ state: 'done' }, { state: 'done' }]),
+  );
+  expect((await api.ask('GET', '/metrics')).text).toMatch(
+    /dragline_schedule_outcomes_total\{schedule="it",outcome="done"\} [4-9]/,
+  );
 });
 
 test('a broken link is told when it is new, and as text that Slack will not act on', async () => {
   const [api, site, hook] = await Promise.all([service(), serve({ '/': links('/old') }), webhook()]);
-  await api.ask('PUT', '/api/schedules/it', { after: 0, run: { start: site.url }, notify: { on: 'broken-link', webhook: hook.url, format: 'slack' } });
+  await api.ask('PUT', '/api/schedules/it', {
+    after: 0,
+    run: { start: site.url },
+    notify: { on: 'broken-link', webhook: hook.url, format: 'slack' },
+  });
   await atLeast(api, 1, 'done');
   site.routes['/'] = links('/old', 'http://<!channel>');
   await api.ask('POST', '/api/schedules/it/run');
   await eventually(() => expect(hook.log).toHaveLength(2));
-  expect(hook.notices()[1].text).toBe('[warning] Run 2 of it found 1 new broken link.\nmalformed: http://&lt;!channel&gt;');
+  expect(hook.notices()[1].text).toBe(
+    '[warning] Run 2 of it found 1 new broken link.\nmalformed: http://&lt;!channel&gt;',
+  );
 });
 
 test('with ifChanged it runs only when that page has changed', async () => {
   const site = await serve({ '/': 'home', '/feed': redirect('/v'), '/v': text('1') });
-  const api = await service({ schedules: { it: { every: '1s', ifChanged: `${site.url}feed`, run: { start: site.url } } } });
+  const api = await service({
+    schedules: { it: { every: '1s', ifChanged: `${site.url}feed`, run: { start: site.url } } },
+  });
   await atLeast(api, 2, 'unchanged');
   expect(await countOf(api, 'done')).toBe(1);
   site.routes['/v'] = text('2');
@@ -63,10 +86,20 @@ test('it does not fire while its last run goes on', async () => {
 
 test('a failed run is tried again, and the failure is told after the last try', async () => {
   const [site, hook] = await Promise.all([serve({}), webhook()]);
-  const it = { after: 0, retries: 2, retryDelay: '10ms', run: { start: site.url }, notify: { on: 'failure', webhook: '${HOOK}' } } as const;
+  const it = {
+    after: 0,
+    retries: 2,
+    retryDelay: '10ms',
+    run: { start: site.url },
+    notify: { on: 'failure', webhook: '${HOOK}' },
+  } as const;
   const api = await service({ schedules: { it } }, { HOOK: hook.url });
-  await eventually(() => expect(hook.notices()).toMatchObject([{ event: 'failure', run: 3, message: expect.stringContaining('3 tries') }]));
-  expect((await api.get('/health/detailed')).schedules).toMatchObject([{ name: 'it', state: 'finished', successRate: 0, lastError: { code: 'start-failed' } }]);
+  await eventually(() =>
+    expect(hook.notices()).toMatchObject([{ event: 'failure', run: 3, message: expect.stringContaining('3 tries') }]),
+  );
+  expect((await api.get('/health/detailed')).schedules).toMatchObject([
+    { name: 'it', state: 'finished', successRate: 0, lastError: { code: 'start-failed' } },
+  ]);
 });
 
 test("a schedule of the file runs with the operator's settings, stores no secret, and is not the API's to change", async () => {
@@ -76,7 +109,8 @@ test("a schedule of the file runs with the operator's settings, stores no secret
   await atLeast(api, 1, 'done');
   expect(site.log.at(-1)?.headers).toMatchObject({ 'user-agent': 'Nightly', authorization: 'Bearer hunter2' });
   expect((await api.ask('GET', '/api/schedules')).text).not.toContain('hunter2');
-  for (const method of ['PUT', 'DELETE']) expect((await api.ask(method, '/api/schedules/it', it)).code).toBe('schedule-in-config');
+  for (const method of ['PUT', 'DELETE'])
+    expect((await api.ask(method, '/api/schedules/it', it)).code).toBe('schedule-in-config');
   await api.close();
   expect(readFileSync(api.db as string, 'latin1')).not.toContain('hunter2');
 });
@@ -102,7 +136,9 @@ test.each([
   [{ after: '1d', notify: { webhook: 'file:///tmp/x' } }, {}, 'bad-config'],
 ])('the schedule %j with the run %j is refused as %s', async (definition, run, code) => {
   const [api, site] = await Promise.all([service(), serve({})]);
-  expect((await api.ask('PUT', '/api/schedules/it', { ...definition, run: { start: site.url, ...run } })).code).toBe(code);
+  expect((await api.ask('PUT', '/api/schedules/it', { ...definition, run: { start: site.url, ...run } })).code).toBe(
+    code,
+  );
 });
 
 test('a schedule of the file that cannot work keeps the service from starting', async () => {
@@ -114,11 +150,24 @@ describePostgres('with two services on one database', (postgres) => {
     const [db, site, hook] = await Promise.all([postgres.database(), serve({ '/': links('/gone') }), webhook()]);
     const [one, other] = [await service({ db }), await service({ db })];
     for (const name of ['a', 'b', 'c', 'it']) {
-      await one.ask('PUT', `/api/schedules/${name}`, { after: '300ms', run: { start: site.url }, notify: { on: 'broken-link', webhook: hook.url } });
+      await one.ask('PUT', `/api/schedules/${name}`, {
+        after: '300ms',
+        run: { start: site.url },
+        notify: { on: 'broken-link', webhook: hook.url },
+      });
     }
-    await eventually(async () => expect(await other.get('/api/schedules')).toMatchObject(Array(4).fill({ state: 'finished', history: [{ outcome: 'done' }] })));
+    await eventually(async () =>
+      expect(await other.get('/api/schedules')).toMatchObject(
+        Array(4).fill({ state: 'finished', history: [{ outcome: 'done' }] }),
+      ),
+    );
     expect((await other.get('/api/runs')).total).toBe(4);
     await Promise.all([one.close(), other.close()]);
-    expect(hook.notices().map(({ schedule }) => schedule).sort()).toEqual(['a', 'b', 'c', 'it']);
+    expect(
+      hook
+        .notices()
+        .map(({ schedule }) => schedule)
+        .sort(),
+    ).toEqual(['a', 'b', 'c', 'it']);
   });
 });

@@ -70,7 +70,10 @@ describe('when the system clock is set', () => {
     expect(schedule.runUntil('2026-01-01T01:30')).toEqual(['fire 01-02T00:00', 'fire 01-01T01:00']);
   });
 
-  test.each([['once', 'fire'], ['skip', 'missed']] as const)('forward, `missed: %s` answers once for all that was passed', (missed, action) => {
+  test.each([
+    ['once', 'fire'],
+    ['skip', 'missed'],
+  ] as const)('forward, `missed: %s` answers once for all that was passed', (missed, action) => {
     const schedule = clocked({ cron: '0 * * * *', missed }, '2026-01-01T00:30');
     schedule.now = time('2026-01-05T10:20');
     expect(schedule.runUntil('2026-01-05T11:00')).toEqual([`${action} 01-05T10:20`, 'fire 01-05T11:00']);
@@ -113,6 +116,12 @@ test('what falls in a pause is not made up for', () => {
   expect(schedule.runUntil('2026-01-01T06:30')).toEqual(['fire 01-01T06:00']);
 });
 
-test.each([{ cron: '* * *' }, { cron: '61 * * * *' }, { cron: '0 0 30 2 *' }, { cron: '2030-01-01T00:00:00' }, { cron: '@daily', timezone: 'Mars/Base' }])('%j is refused', (input) => {
+test.each([
+  { cron: '* * *' },
+  { cron: '61 * * * *' },
+  { cron: '0 0 30 2 *' },
+  { cron: '2030-01-01T00:00:00' },
+  { cron: '@daily', timezone: 'Mars/Base' },
+])('%j is refused', (input) => {
   expect(() => clocked(input, '2026-01-01T00:00')).toThrow(expect.objectContaining({ code: 'bad-schedule' }));
 });

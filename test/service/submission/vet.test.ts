@@ -8,7 +8,8 @@ import { eventually, service, webhook } from '../harness.js';
 
 const CLOSED = { service: { allowPrivate: false } };
 /** Vetting alone sends nothing. */
-const vet = (config: object, operator = {}) => vetSubmission({ start: 'https://shop.example/', ...config }, createOperator(operator, {}));
+const vet = (config: object, operator = {}) =>
+  vetSubmission({ start: 'https://shop.example/', ...config }, createOperator(operator, {}));
 
 describe('a submitted configuration', () => {
   test.each<[string, object]>([
@@ -35,7 +36,10 @@ describe('a submitted configuration', () => {
     ['__proto__', JSON.parse('{"__proto__": {"db": "other.db"}}')],
     ['addedLater', { addedLater: true }],
   ])('cannot set %s', async (name, config) => {
-    await expect(vet(config)).rejects.toMatchObject({ code: 'forbidden-setting', message: expect.stringContaining(name) });
+    await expect(vet(config)).rejects.toMatchObject({
+      code: 'forbidden-setting',
+      message: expect.stringContaining(name),
+    });
   });
 
   test.each<object>([
@@ -44,16 +48,23 @@ describe('a submitted configuration', () => {
     { proxy: 'http://${HOME}@proxy.example' },
     { start: ['https://shop.example/?${HOME}'] },
   ])('cannot read the environment by %j', async (config) => {
-    await expect(vet(config)).rejects.toMatchObject({ code: 'forbidden-setting', message: /environment/ });
+    await expect(vet(config)).rejects.toMatchObject({
+      code: 'forbidden-setting',
+      message: expect.stringContaining('environment'),
+    });
   });
 
   test('cannot hide a reference in the percent-encoding of a log-in', async () => {
-    await expect(vet({ start: 'https://a:%24%7BHOME%7D@shop.example/' })).rejects.toMatchObject({ code: 'forbidden-setting' });
+    for (const password of ['%24%7BHOME%7D', '$\t{HOME}'])
+      await expect(vet({ start: `https://a:${password}@shop.example/` })).rejects.toMatchObject({
+        code: 'forbidden-setting',
+      });
   });
 
   test('cannot start from a file or a folder', async () => {
     const folder = tempFolder();
-    for (const start of [`file://${folder}`, folder]) await expect(vet({ start, profile: 'check' })).rejects.toMatchObject({ name: 'UsageError' });
+    for (const start of [`file://${folder}`, folder])
+      await expect(vet({ start, profile: 'check' })).rejects.toMatchObject({ name: 'UsageError' });
   });
 
   test.each<object>([
@@ -87,11 +98,16 @@ describe('a submitted configuration', () => {
       check: { ignore: regex },
     });
     expect(await vet(config('^/a+'))).toMatchObject(config('re2:^/a+'));
-    for (const exclude of ['re:(a+)\\1', 're:(?=a+)b']) await expect(vet({ exclude })).rejects.toMatchObject({ code: 'bad-pattern' });
+    for (const exclude of ['re:(a+)\\1', 're:(?=a+)b'])
+      await expect(vet({ exclude })).rejects.toMatchObject({ code: 'bad-pattern' });
   });
 
   test("takes the operator's pace in a cluster", async () => {
-    const operator = { cluster: true, throttle: { rate: 2 }, sites: { a: { throttle: { rate: 1 }, headers: { a: 'secret' } } } };
+    const operator = {
+      cluster: true,
+      throttle: { rate: 2 },
+      sites: { a: { throttle: { rate: 1 }, headers: { a: 'secret' } } },
+    };
     const { throttle, sites } = await vet({}, operator);
     expect({ throttle, sites }).toEqual({ throttle: { rate: 2 }, sites: { a: { throttle: { rate: 1 } } } });
     await expect(vet({ throttle: { rate: 0 } }, operator)).rejects.toMatchObject({ code: 'forbidden-setting' });
@@ -113,7 +129,10 @@ describe('without --allow-private', () => {
       { start: named, proxy: { urls: [`socks5://localhost:${port}`] } },
       { start: named, sites: { 'shop.example': { proxy: [inside.host] } } },
     ]) {
-      expect(await api.ask('POST', '/api/runs', config), JSON.stringify(config)).toMatchObject({ status: 403, code: 'address-forbidden' });
+      expect(await api.ask('POST', '/api/runs', config), JSON.stringify(config)).toMatchObject({
+        status: 403,
+        code: 'address-forbidden',
+      });
     }
     for (const part of [{ notify: { webhook: inside.url } }, { ifChanged: inside.url }]) {
       const schedule = { after: '1d', run: { start: named }, ...part };
@@ -128,7 +147,9 @@ describe('without --allow-private', () => {
     const listed = await serve({ '/': links(inside.url) }, '127.0.0.2');
     const api = await service({ service: { allowPrivate: false, allowAddresses: ['127.0.0.2'] } });
     await api.crawl({ start: listed.url, scope: 'any' });
-    expect(await api.get(`/api/runs/1/explain?url=${inside.url}`)).toMatchObject([{ error: { code: 'address-forbidden' } }]);
+    expect(await api.get(`/api/runs/1/explain?url=${inside.url}`)).toMatchObject([
+      { error: { code: 'address-forbidden' } },
+    ]);
     expect(inside.log).toEqual([]);
   });
 
@@ -140,11 +161,19 @@ describe('without --allow-private', () => {
   test('a webhook that was allowed once is guarded again when it is called', async () => {
     const [site, hook] = await Promise.all([serve({ '/': links('/gone') }, '127.0.0.2'), webhook()]);
     const first = await service();
-    await first.ask('PUT', '/api/schedules/it', { after: '1d', run: { start: site.url }, notify: { on: 'broken-link', webhook: hook.url } });
+    await first.ask('PUT', '/api/schedules/it', {
+      after: '1d',
+      run: { start: site.url },
+      notify: { on: 'broken-link', webhook: hook.url },
+    });
     await first.close();
     const second = await service({ db: first.db, service: { allowPrivate: false, allowAddresses: ['127.0.0.2'] } });
     await second.ask('POST', '/api/schedules/it/run');
-    await eventually(() => expect(second.logged).toContainEqual(expect.objectContaining({ error: expect.objectContaining({ code: 'address-forbidden' }) })));
+    await eventually(() =>
+      expect(second.logged).toContainEqual(
+        expect.objectContaining({ error: expect.objectContaining({ code: 'address-forbidden' }) }),
+      ),
+    );
     expect(hook.log).toEqual([]);
   });
 });
@@ -153,7 +182,12 @@ test("a submitted run gets none of the operator's credentials, profiles, proxies
   const [site, proxy] = await Promise.all([serve({ '/': 'hello' }), serve({})]);
   const folder = tempFolder();
   const secrets = { headers: { 'x-key': 'hunter2' }, auth: { type: 'bearer', token: '${KEY}' } } as const;
-  const operator = { ...secrets, sites: { [site.host]: secrets }, profiles: { own: secrets }, cookieFile: { save: join(folder, 'jar') } };
+  const operator = {
+    ...secrets,
+    sites: { [site.host]: secrets },
+    profiles: { own: secrets },
+    cookieFile: { save: join(folder, 'jar') },
+  };
   const api = await service(operator, { KEY: 'hunter2', HTTP_PROXY: proxy.url });
   await api.crawl({ start: site.url });
   expect(site.paths()).toEqual(['/']);
@@ -178,9 +212,15 @@ describe('the service outlasts', () => {
     expect(run.error.code).toBe('rules-too-slow');
   });
 
-  test.each([{ css: 'p', regex: '(a+)+$' }, { xpath: 'count(//*[count(//*[count(//*[count(//*) > 0]) > 0]) > 0])' }])('the recipe field %j', async (field) => {
-    const [api, site] = await Promise.all([service(), serve({ '/': `<p>${'a'.repeat(100)}!</p>${'<i></i>'.repeat(2000)}` })]);
-    const id = await api.start({ start: site.url, scrape: { fields: { field } }, limits: { extractTime: '200ms' } });
-    expect((await api.until(id, 'failed')).error.code).toBe('recipe-too-slow');
-  });
+  test.each([{ css: 'p', regex: '(a+)+$' }, { xpath: 'count(//*[count(//*[count(//*[count(//*) > 0]) > 0]) > 0])' }])(
+    'the recipe field %j',
+    async (field) => {
+      const [api, site] = await Promise.all([
+        service(),
+        serve({ '/': `<p>${'a'.repeat(100)}!</p>${'<i></i>'.repeat(2000)}` }),
+      ]);
+      const id = await api.start({ start: site.url, scrape: { fields: { field } }, limits: { extractTime: '200ms' } });
+      expect((await api.until(id, 'failed')).error.code).toBe('recipe-too-slow');
+    },
+  );
 });

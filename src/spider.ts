@@ -2,6 +2,7 @@
 import { crawlWith } from './engine/crawl.js';
 import { Shift, type ShiftParts, type Work } from './engine/shift.js';
 import { BareSpider, type SpiderOptions, type Start } from './engine/spider.js';
+import type { Plugin } from './model/plugin.js';
 import type { Resource } from './model/resource.js';
 import type { Summary } from './model/run.js';
 import { loadPlugins } from './plugins/load.js';
@@ -10,11 +11,21 @@ async function startWork(parts: ShiftParts): Promise<Work> {
   return parts.plan.settings.cluster ? new (await import('./cluster/shift.js')).ClusterShift(parts) : new Shift(parts);
 }
 
+/** An OpenTelemetry SDK registers itself under this symbol. Without one, nothing of tracing is loaded. */
+async function tracing(): Promise<Plugin[]> {
+  const isRegistered = Object(globalThis)[Symbol.for('opentelemetry.js.api.1')]?.trace;
+  return isRegistered ? [(await import('./plugins/tracing.js')).tracingPlugin()] : [];
+}
+
 /** A crawler. It prints nothing, and leaves nothing open when a run ends. */
 export class Spider extends BareSpider {
-  /** Throws a `UsageError` for an unknown setting or a bad value. */
-  constructor(options: SpiderOptions = {}) {
-    super(options, loadPlugins, startWork);
+  /** Throws a `UsageError` for an unknown setting or a bad value. `observers` are plugins that a resume can do without. */
+  constructor(options: SpiderOptions = {}, observers: Plugin[] = []) {
+    super(
+      options,
+      async (settings) => [...(await loadPlugins(settings)), ...observers, ...(await tracing())],
+      startWork,
+    );
   }
 }
 

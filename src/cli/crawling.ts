@@ -1,5 +1,5 @@
 // What the commands that start a run share.
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { applyProfiles, profilesOf } from '../config/profiles.js';
 import type { Config } from '../config/schema.js';
 import { MAX_LIST_BYTES, parseUrlList } from '../config/url-list.js';
@@ -14,7 +14,20 @@ export function addRunFlags(command: Command, own: FlagGroups = {}): () => Promi
   const readLayers = addSettings(command, { ...own, ...CRAWL_FLAGS, Output: OUTPUT_FLAGS, ...own });
   command
     .option('-q, --quiet', 'no progress and no summary')
-    .option('-v, --verbose', 'log each retry and each refused URL');
+    .option('-v, --verbose', 'log each retry and each refused URL')
+    .addOption(
+      new Option('--log-format <name>', 'how standard error is written')
+        .choices(['text', 'json'])
+        .env('DRAGLINE_LOG_FORMAT'),
+    )
+    .addOption(
+      new Option('--metrics-port <n>', 'serve Prometheus metrics while it runs')
+        .argParser(Number)
+        .env('DRAGLINE_METRICS_PORT'),
+    )
+    .addOption(
+      new Option('--metrics-bind <address>', 'the address for that (default: 127.0.0.1)').env('DRAGLINE_METRICS_BIND'),
+    );
   return readLayers;
 }
 

@@ -1,7 +1,9 @@
 // Sees a run through on the command line: signals, progress, output, summary and exit code.
 import type { Config } from '../config/schema.js';
+import type { Plugin } from '../model/plugin.js';
 import type { Summary } from '../model/run.js';
 import { describeSummary } from '../report/summary.js';
+import type { Monitoring } from '../service/monitor.js';
 import { Spider } from '../spider.js';
 import { withoutPassword } from '../store/location.js';
 import { openStore } from '../store/open.js';
@@ -14,9 +16,8 @@ import { log, paint, printError, warn } from './terminal.js';
 
 const PRINT_CHUNK = 64 * 1024;
 
-export interface Verbosity {
+export interface Verbosity extends Monitoring {
   quiet?: boolean;
-  verbose?: boolean;
 }
 
 export interface Supervision {
@@ -96,17 +97,25 @@ function close(summary: Summary, more: string[], { config, verbosity }: Supervis
 }
 
 export async function supervise(supervision: Supervision): Promise<void> {
+  const { logFormat, metricsPort } = supervision.verbosity;
+  if (logFormat !== 'json' && metricsPort === undefined) return seeThrough(supervision, []);
+  const { monitor } = await import('../service/monitor.js');
+  return monitor(supervision.verbosity, (observers) => seeThrough(supervision, observers));
+}
+
+async function seeThrough(supervision: Supervision, observers: Plugin[]): Promise<void> {
   const { config, job, output, verbosity, begin } = supervision;
   const format = chooseFormat(output, job.formats);
   checkWritable(output.file, config.db);
-  const spider = new Spider(config);
+  const spider = new Spider(config, observers);
+  const isText = verbosity.logFormat !== 'json';
   const printer = new LivePrinter(() => spider.stop());
   const tail = isFile(output.file) ? undefined : await job.stream?.(spider, format, printer.emit);
-  spider.on('warning', ({ message }) => warn(message));
-  spider.on('prompt', ({ message }) => log(message));
-  if (verbosity.verbose) logDetails(spider);
+  if (isText) spider.on('warning', ({ message }) => warn(message));
+  if (isText) spider.on('prompt', ({ message }) => log(message));
+  if (isText && verbosity.verbose) logDetails(spider);
 
-  const endings = [stopOnSignals(spider), verbosity.quiet ? undefined : showProgress(spider)];
+  const endings = [stopOnSignals(spider), verbosity.quiet || !isText ? undefined : showProgress(spider)];
   let summary: Summary;
   try {
     summary = await begin(spider);
@@ -132,7 +141,7 @@ export async function supervise(supervision: Supervision): Promise<void> {
       await store.close();
     }
   }
-  close(summary, conclusion.lines, supervision);
+  if (isText) close(summary, conclusion.lines, supervision);
   if (summary.state === 'stopped') process.exitCode = EXIT.interrupted;
   else process.exitCode = summary.error ? EXIT.failed : conclusion.found ? EXIT.found : EXIT.done;
 }

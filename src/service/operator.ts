@@ -23,7 +23,7 @@ export function createOperator(given: Config, env: Environment): Operator {
   const config = applyProfiles(given);
   const settings = validateConfig(config);
   const sites = new SiteConfig(config, []);
-  const { service, schedules, alerts, output, detach, ...base } = given;
+  const { service, schedules, alerts, worker, output, detach, ...base } = given;
   return {
     config,
     settings,

@@ -2,11 +2,13 @@ import { createServer } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { getRequestListener } from '@hono/node-server';
 import type { Logger } from 'pino';
+import { checkClusterable } from '../cluster/refusal.js';
 import { planRun } from '../config/resolve.js';
 import type { Config } from '../config/schema.js';
 import type { Environment } from '../config/secrets.js';
 import { Shift } from '../engine/shift.js';
 import { toFailure } from '../model/errors.js';
+import { tracingPlugin } from '../plugins/tracing.js';
 import { openStore } from '../store/open.js';
 import type { Store } from '../store/store.js';
 import { AlertBoard } from './alerts/board.js';
@@ -24,7 +26,6 @@ import { Runner } from './runs/runner.js';
 import type { StartWork } from './runs/status.js';
 import { Catalog } from './schedules/catalog.js';
 import { Scheduler } from './schedules/scheduler.js';
-import { tracingPlugin } from './tracing.js';
 
 const SCHEDULE_INTERVAL_MS = 250;
 const WATCH_INTERVAL_MS = 1000;
@@ -53,12 +54,9 @@ interface Foundation {
 
 async function chooseWork({ settings }: Operator, store: Store): Promise<StartWork> {
   if (!settings.cluster) return (parts) => new Shift(parts);
-  const [{ ClusterShift }, { checkClusterable }] = await Promise.all([
-    import('../cluster/shift.js'),
-    import('../cluster/refusal.js'),
-  ]);
   // A run with no settings at all is refused only for its database.
   checkClusterable(planRun({}), store);
+  const { ClusterShift } = await import('../cluster/shift.js');
   return (parts) => new ClusterShift(parts);
 }
 

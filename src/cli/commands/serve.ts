@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { Command } from 'commander';
 import { EXIT } from '../exit.js';
-import { asList, asNumber, asTrue, DB_FLAG, flag } from '../flags.js';
+import { asList, asNumber, asTrue, DB_FLAG, flag, QUEUE_FLAG } from '../flags.js';
 import { examples } from '../help.js';
 import { print } from '../output.js';
 import { addSettings, configOfLayers } from '../settings.js';
@@ -18,7 +18,7 @@ const FLAGS = [
   flag('--rate <n>', 'throttle.rate', 'the most requests a second per host, for any run; 0 lifts the limit', asNumber),
   DB_FLAG,
   flag('--cluster', 'cluster', 'have `dragline worker` processes do the runs; needs PostgreSQL', asTrue),
-  flag('--queue <url>', 'queue', "the Redis that holds the cluster's queue"),
+  QUEUE_FLAG,
 ];
 
 /** Resolves at the first signal. A second one ends the process. */

@@ -1,3 +1,4 @@
+import { checkClusterable } from '../../cluster/refusal.js';
 import type { Config } from '../../config/schema.js';
 import { type Launch, launchNewRun, launchResume, planNewRun } from '../../engine/launch.js';
 import { STOP_GRACE_MS } from '../../engine/shift.js';
@@ -47,7 +48,9 @@ export class Runner {
     return this.#inTurn(async () => {
       const { store, operator } = this.#parts;
       this.queue.checkRoom();
-      const launch = await launchNewRun(store, planNewRun({ ...config, ...operator.placement }));
+      const plan = planNewRun({ ...config, ...operator.placement });
+      if (operator.settings.cluster) checkClusterable(plan, store);
+      const launch = await launchNewRun(store, plan);
       this.#configs.set(launch.writer.view.id, config);
       return (await this.#enqueue(launch, { ...origin, wish: 'run', error: null }, false)).id;
     });

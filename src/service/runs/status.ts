@@ -1,12 +1,12 @@
 import type { Launch } from '../../engine/launch.js';
-import type { Shift, ShiftParts } from '../../engine/shift.js';
+import type { Work as EngineWork, ShiftParts } from '../../engine/shift.js';
 import type { Failure } from '../../model/errors.js';
 import type { Run, RunState } from '../../model/run.js';
 import type { RunStatus } from '../api/schemas.js';
 import type { Vitals } from './vitals.js';
 
 /** What works on a run: the engine in this process, or a cluster, which can be left to go on alone. */
-export type Work = Pick<Shift, 'run' | 'stop' | 'setPaused' | 'progress'> & { detach?(): void };
+export type Work = EngineWork & { detach?(): void };
 export type StartWork = (parts: ShiftParts) => Work;
 
 /** What the service stores of each run that it has had a hand in. */

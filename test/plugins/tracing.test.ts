@@ -2,8 +2,8 @@ import { SpanStatusCode, trace } from '@opentelemetry/api';
 import { BasicTracerProvider, InMemorySpanExporter, SimpleSpanProcessor } from '@opentelemetry/sdk-trace-base';
 import { expect, onTestFinished, test } from 'vitest';
 import { Spider } from '../../src/spider.js';
+import { service } from '../service/harness.js';
 import { links, serve } from '../support/server.js';
-import { service } from './harness.js';
 
 test.each([
   ['the service', async (start: string) => (await service()).crawl({ start, sources: ['html'] })],

@@ -64,12 +64,12 @@ class LivePrinter {
 }
 
 /** The first signal stops the run cleanly, and a second one ends the process. Gives the function that stops listening. */
-function stopOnSignals(spider: Spider): () => void {
+function stopOnSignals(spider: Spider, isText: boolean): () => void {
   let isStopping = false;
   const onSignal = (): void => {
     if (isStopping) process.exit(EXIT.interrupted);
     isStopping = true;
-    log('Stopping. Press Ctrl-C again to quit at once; nothing is lost either way.');
+    if (isText) log('Stopping. Press Ctrl-C again to quit at once; nothing is lost either way.');
     spider.stop();
   };
   process.on('SIGINT', onSignal).on('SIGTERM', onSignal);
@@ -115,7 +115,7 @@ async function seeThrough(supervision: Supervision, observers: Plugin[]): Promis
   if (isText) spider.on('prompt', ({ message }) => log(message));
   if (isText && verbosity.verbose) logDetails(spider);
 
-  const endings = [stopOnSignals(spider), verbosity.quiet || !isText ? undefined : showProgress(spider)];
+  const endings = [stopOnSignals(spider, isText), verbosity.quiet || !isText ? undefined : showProgress(spider)];
   let summary: Summary;
   try {
     summary = await begin(spider);

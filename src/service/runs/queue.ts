@@ -11,6 +11,7 @@ import { limitRuleTime } from '../submission/patterns.js';
 import { Table } from '../table.js';
 import { type HeldRun, hasEnded, type StartWork, type Ticket } from './status.js';
 import { shareThrottles } from './throttles.js';
+import { createTurnstile } from './turnstile.js';
 
 export interface QueueParts {
   store: Store;
@@ -29,6 +30,7 @@ export class RunQueue {
   readonly tickets: Table<Ticket>;
   readonly #parts: QueueParts;
   readonly #throttlesFor = shareThrottles();
+  readonly #turnstile = createTurnstile();
   readonly #lastErrors = new Cache<number, Failure | null>(200);
   #isClosing = false;
 
@@ -121,7 +123,7 @@ export class RunQueue {
       listeners,
       throttles,
       env: ticket.submitted ? {} : operator.env,
-      loadPlugins: async (settings) => [...(await loadPlugins(settings)), ...observers()],
+      loadPlugins: async (settings) => [...(await loadPlugins(settings)), ...observers(), this.#turnstile],
     });
     held.work = work;
     if (ticket.wish === 'pause') work.setPaused(true);

@@ -6,6 +6,8 @@ import { pastLimit } from './bounds.js';
 /** Each request in flight may hold a body of the largest size. */
 const MAX_CONCURRENCY = 32;
 const MAX_USERS = 100;
+/** Each is tried on every parameter of every link. */
+const MAX_IGNORED_PARAMETERS = 50;
 const EXTRACT_TIME_MS = 2000;
 const DURATIONS = new Set(['duration', 'extractTime']);
 
@@ -18,6 +20,8 @@ function within(name: string, isGiven: boolean, asked: number | undefined, ceili
 
 /** The settings that keep a submitted run within the operator's own limits. */
 export function ceilingsFor(given: Config, asked: Settings, operator: Settings): Config {
+  if (asked.duplicates.ignore.length > MAX_IGNORED_PARAMETERS)
+    throw pastLimit(`more than ${MAX_IGNORED_PARAMETERS} names in duplicates.ignore`);
   for (const { throttle } of [asked, ...Object.values(asked.sites)]) {
     within('throttle.users', true, throttle.users, MAX_USERS);
   }

@@ -61,6 +61,10 @@ describe('a submitted configuration', () => {
       });
   });
 
+  test('is refused a bad selector before it is queued', async () => {
+    await expect(vet({ follow: 'a[' })).rejects.toMatchObject({ code: 'bad-selector' });
+  });
+
   test('cannot start from a file or a folder', async () => {
     const folder = tempFolder();
     for (const start of [`file://${folder}`, folder])
@@ -74,6 +78,7 @@ describe('a submitted configuration', () => {
     { limits: { pages: 11 } },
     { sites: { a: { throttle: { users: 1e9 } } } },
     { start: Array(5001).fill('https://shop.example/') },
+    { duplicates: { ignore: Array(51).fill('a*') } },
     { include: Array(101).fill('a') },
     { exclude: `re:${'[a-z]{900}'.repeat(2)}` },
     { userAgent: 'x'.repeat(8193) },

@@ -31,7 +31,7 @@ export interface Detail {
   path: string[];
   /** Some of the pages that link to it. */
   referrers: string[];
-  /** How many do in all; null when all that is known is that there are more. */
+  /** How many do in all; null when there are too many links to count them. */
   referrerCount: number | null;
 }
 

@@ -40,12 +40,18 @@ describe("a report's content", () => {
     const pages = Array.from({ length: 120 }, (_, index) => `/${index}`);
     const page = `${links('/gone', '/gone#part')}<img src=/gone>`;
     const site = await serve({ '/': links(...pages), ...Object.fromEntries(pages.map((path) => [path, page])) });
-    const { rows, decisions, problems } = await readContent((await crawlSite(site.url)).view);
+    const { rows, decisions } = await readContent((await crawlSite(site.url)).view);
     const [count, kept] = rows.find(([url]) => url.endsWith('/gone'))?.slice(6) ?? [];
     expect(count).toBe(120);
     expect(kept).toHaveLength(5);
     expect(decisions.length).toBeLessThan(6);
-    expect(problems.map(({ referrers, referrerCount }) => [referrers.length, referrerCount])).toEqual([[100, 120]]);
+  });
+
+  test('names every page of a problem, though one of them holds more links than are kept', async () => {
+    const site = await serve({ '/': links('/other', ...Array(600).fill('/gone')), '/other': links('/gone') });
+    const [problem] = (await readContent((await crawlSite(site.url, { positions: true })).view)).problems;
+    expect(problem?.referrers.slice(0, 2).map(({ url }) => url)).toEqual([site.url, `${site.url}other`]);
+    expect([problem?.referrers.length, problem?.referrerCount]).toEqual([500, 601]);
   });
 
   test('is the only part of the file that a crawl can change', async () => {

@@ -51,6 +51,12 @@ describeInBrowser('the HTML report', (open) => {
     await textsOf(page, URL_CELLS).toEqual(['/gone']);
   });
 
+  test('finds a percent-encoded URL by its letters', async () => {
+    const page = await open(`${await reportOf({ '/': links('/caf%C3%A9 menu', '/cafe') })}#/urls`);
+    await page.getByRole('searchbox').fill('café m');
+    await textsOf(page, URL_CELLS).toEqual(['/caf%C3%A9%20menu']);
+  });
+
   test('tells which rule refused a URL', async () => {
     const page = await open(`${await reportOf(smallSite())}#/urls`);
     await page.getByRole('row', { name: '/private/x' }).click();

@@ -84,7 +84,7 @@ function Comparison({ run, earlier }: { run: RunStatus; earlier: RunStatus }): V
           Run {id} has seen only part of the site, so a URL may be listed that it merely did not reach.
         </p>
       ))}
-      {kinds.length > 0 && <Choices label="Change" parameter="change" chosen={change} choices={choices} />}
+      {kinds.length > 1 && <Choices label="Change" parameter="change" chosen={change} choices={choices} />}
       <Loaded from={changes}>
         {({ rows, more }) => (
           <>

@@ -42,12 +42,10 @@ export function embeddedSource({ rows, traits, decisions, problems }: Content): 
 
   return {
     async resources({ search, outcome }) {
-      // URLs are stored percent-encoded, and people type the letters.
-      const [typed, encoded] = [search.toLowerCase(), encodeURI(search).toLowerCase()];
-      const holds = (url: string): boolean => url.includes(typed) || url.includes(encoded);
+      const sought = search.toLowerCase();
       return {
         rows: resources.filter(
-          (resource) => (!outcome || outcomeOf(resource) === outcome) && holds(resource.url.toLowerCase()),
+          (resource) => (!outcome || outcomeOf(resource) === outcome) && resource.url.toLowerCase().includes(sought),
         ),
       };
     },

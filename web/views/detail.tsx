@@ -109,7 +109,7 @@ function Links({ title, urls, class: classes }: { title: string; urls: string[];
 }
 
 function Request({ resource, decisions, path, referrers, referrerCount }: Detail): VNode {
-  const pages = referrerCount === null ? `more than ${referrers.length} pages` : plural(referrerCount, 'page');
+  const pages = referrerCount === null ? `at least ${plural(referrers.length, 'page')}` : plural(referrerCount, 'page');
   const left = (referrerCount ?? 0) - referrers.length;
   return (
     <section>

@@ -93,7 +93,8 @@ export function ResourceGrid({ rows: found, more }: Rows<Resource>): VNode {
   const order = more ? undefined : chosenOrder;
   const rows = useMemo(() => (order ? sorted(found, order) : found), [found, order]);
   const { scroller, first, end, inSight, height, top, onScroll, reveal } = useWindow(rows.length);
-  const [active, setActive] = useState(0);
+  const [chosen, setActive] = useState(0);
+  const active = Math.min(chosen, rows.length - 1);
 
   const moveTo = (index: number): void => {
     const within = Math.max(0, Math.min(rows.length - 1, index));

@@ -9,11 +9,14 @@ import { Empty, Loaded } from '../parts/states.js';
 import type { Overview, RunSource } from '../source.js';
 import { ResourceGrid } from './resource-grid.js';
 
+/** URLs are stored percent-encoded, and people type the letters. */
+const asInUrl = (typed: string): string => typed.trim().replace(/[^!-~]+/g, encodeURI);
+
 export function Resources({ source, outcomes }: { source: RunSource; outcomes: Overview['outcomes'] }): VNode {
   const { query } = useRoute();
   const search = query.get('search') ?? '';
   const outcome = OUTCOMES.find((name) => name === query.get('outcome'));
-  const found = usePages(() => source.resources({ search: search.trim(), outcome }), [source, search, outcome]);
+  const found = usePages(() => source.resources({ search: asInUrl(search), outcome }), [source, search, outcome]);
   const choices = OUTCOMES.filter((value) => outcomes[value] > 0).map((value) => ({
     value,
     name: OUTCOME_NAMES[value],
@@ -31,7 +34,7 @@ export function Resources({ source, outcomes }: { source: RunSource; outcomes: O
       <Loaded from={found}>
         {({ rows, more }) => (
           <div class="card flush">
-            {rows.length > 0 || more ? (
+            {rows.length > 0 ? (
               <ResourceGrid rows={rows} more={more} />
             ) : (
               <Empty title="No URL matches">Try a shorter search, or another outcome.</Empty>

@@ -1,13 +1,13 @@
 // What a report embeds. A URL is one short row: what many URLs have in common is written once, and named by its index.
 import type { Resource } from '../../model/resource.js';
 import type { Decisions, RunView, StoredResource } from '../../model/stored.js';
-import { findProblems, type Problem } from '../check/problems.js';
+import { findProblems, type Problem, type Referrer } from '../check/problems.js';
 import { isShown } from './outcome.js';
 import { type Overview, overviewOf } from './overview.js';
 
 /** Kept for each URL, and for each problem. Without a bound, a report would hold the site's whole link graph. */
 const URL_REFERRERS = 5;
-const PROBLEM_REFERRERS = 100;
+const PROBLEM_REFERRERS = 500;
 
 export type Traits = Omit<Resource, 'url' | 'size' | 'timeMs' | 'redirect' | 'referrer'> & { decisions: number };
 
@@ -91,6 +91,12 @@ class Packer {
   }
 }
 
+/** Each page's first link before any second one, so that a page with hundreds does not hide the other pages. */
+function pagesFirst(byPage: Referrer[]): Referrer[] {
+  const isRepeat = ({ url }: Referrer, index: number): boolean => url === byPage[index - 1]?.url;
+  return [...byPage.filter((referrer, index) => !isRepeat(referrer, index)), ...byPage.filter(isRepeat)];
+}
+
 export async function readContent(view: RunView): Promise<Content> {
   const packer = new Packer(view);
   const overview = await overviewOf(view, packer.readResources());
@@ -98,7 +104,11 @@ export async function readContent(view: RunView): Promise<Content> {
   const problems: Content['problems'] = [];
   for await (const batch of findProblems(view)) {
     for (const { referrers, ...problem } of batch)
-      problems.push({ ...problem, referrers: referrers.slice(0, PROBLEM_REFERRERS), referrerCount: referrers.length });
+      problems.push({
+        ...problem,
+        referrers: pagesFirst(referrers).slice(0, PROBLEM_REFERRERS),
+        referrerCount: referrers.length,
+      });
   }
   const { rows, traits, decisions } = packer;
   return { overview, problems, rows, traits, decisions };

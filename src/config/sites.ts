@@ -21,12 +21,25 @@ const pick = (layer: object, keys: string[]): Layer =>
 
 function withoutCredentials({ auth, headers, ...layer }: Layer): Layer {
   if (!isTree(layer.tls)) return layer;
-  const { cert, key, pfx, passphrase, ...tls } = layer.tls;
+  const { cert, key, passphrase, ...tls } = layer.tls;
   return { ...layer, tls };
 }
 
-function toEntry([name, layer]: [string, Layer]): Entry {
+function parseName(name: string): { host: string; port: string | undefined } {
   const [, host = '', port] = /^(?:https?:\/\/)?(.*?)(?::(\d+))?\/?$/.exec(name.toLowerCase()) ?? [];
+  return { host, port };
+}
+
+/** A URL for each entry under `sites`, by which its settings can be looked up before any link leads there. */
+export function sampleUrls(sites: object): URL[] {
+  return Object.keys(sites).flatMap((name) => {
+    const { host, port = 443 } = parseName(name);
+    return URL.parse(`https://${host.replaceAll('*', 'any')}:${port}/`) ?? [];
+  });
+}
+
+function toEntry([name, layer]: [string, Layer]): Entry {
+  const { host, port } = parseName(name);
   const matchesHost = compileWildcard(/[^!-~]/.test(host) ? domainToASCII(host) : host);
   const portOf = (url: URL): string => url.port || (url.protocol === 'https:' ? '443' : '80');
   const matches = (url: URL): boolean => matchesHost(url.hostname) && (port === undefined || port === portOf(url));

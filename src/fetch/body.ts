@@ -1,4 +1,5 @@
 import type { ResponseBody } from '../model/http.js';
+import { type BodyBudget, STEP } from './body-budget.js';
 import { type Coding, decodeSmall, decodeStream } from './codings.js';
 import { HIGH_WATER, type Inbox, tooLarge } from './inbox.js';
 
@@ -29,15 +30,17 @@ export function bufferedBody(bytes: Buffer): ResponseBody {
 export class IncomingBody implements ResponseBody {
   readonly #inbox: Inbox;
   readonly #codings: readonly Coding[];
+  readonly #budget: BodyBudget;
   #taken = false;
   #limit = PEEK_LIMIT;
   #unpacked: AsyncGenerator<Buffer> | undefined;
   #peeked: Buffer | undefined;
   #peekError: unknown;
 
-  constructor(inbox: Inbox, codings: readonly Coding[]) {
+  constructor(inbox: Inbox, codings: readonly Coding[], budget: BodyBudget) {
     this.#inbox = inbox;
     this.#codings = codings;
+    this.#budget = budget;
   }
 
   async peek(length: number): Promise<Buffer> {
@@ -66,16 +69,17 @@ export class IncomingBody implements ResponseBody {
   async bytes(limit: number): Promise<Buffer> {
     const inbox = this.#inbox;
     this.#take(limit);
-    if (this.#codings.length === 0) {
-      if (!inbox.ended) await inbox.fill(Infinity);
+    try {
+      if (this.#codings.length > 0) return await this.#gatherUnpacked();
+      for (let room = STEP; !inbox.ended; room += STEP) {
+        if (room > STEP) await this.#budget.claim(this);
+        await inbox.fill(room);
+      }
       if (inbox.error) throw inbox.error;
       return inbox.view();
+    } finally {
+      this.#budget.release(this);
     }
-    // A body that is all in can be unpacked in one step.
-    if (!this.#unpacked && !inbox.ended) await inbox.fill(HIGH_WATER);
-    const chunks: Buffer[] = [];
-    for await (const chunk of this.#read()) chunks.push(chunk);
-    return chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks);
   }
 
   async *stream(limit: number): AsyncGenerator<Buffer> {
@@ -103,6 +107,18 @@ export class IncomingBody implements ResponseBody {
     this.#limit = limit;
     if (this.#peekError) throw this.#peekError;
     this.#inbox.restrict(limit);
+  }
+
+  async #gatherUnpacked(): Promise<Buffer> {
+    // A body that is all in can be unpacked in one step.
+    if (!this.#unpacked && !this.#inbox.ended) await this.#inbox.fill(HIGH_WATER);
+    const chunks: Buffer[] = [];
+    let room = STEP;
+    for await (const chunk of this.#read()) {
+      chunks.push(chunk);
+      for (room -= chunk.length; room < 0; room += STEP) await this.#budget.claim(this);
+    }
+    return chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks);
   }
 
   async *#read(): AsyncGenerator<Buffer> {

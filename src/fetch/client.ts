@@ -2,20 +2,25 @@
 import type { Environment } from '../config/secrets.js';
 import type { RunNetworkSettings } from '../config/sections/network.js';
 import type { Identity, RunSessionSettings } from '../config/sections/session.js';
-import { createVault, type Vault } from '../config/vault.js';
+import { sampleUrls } from '../config/sites.js';
+import { createVault } from '../config/vault.js';
 import type { Cookies, StoredCookie } from '../model/cookie.js';
 import type { DraglineError } from '../model/errors.js';
 import { type Fetch, wrapFetch } from '../model/http.js';
+import type { Visit } from '../model/plugin.js';
 import type { Authenticator, Session } from './auth/auth.js';
 import { createKeyCleaner } from './auth/key-cleaner.js';
 import { isLoginFailure } from './auth/login.js';
 import { type Jars, openJars } from './cookies/jars.js';
-import { type SiteLookup, type SiteSettings, siteHeaders, withIdentity } from './identity.js';
+import { scrubVisit } from './echoes.js';
+import { type SiteLookup, siteHeaders, withIdentity } from './identity.js';
+import { watchLandings } from './landing.js';
+import { checkNetworkSettings } from './network-check.js';
 import { BROWSERS, withRotation } from './rotation.js';
-import { checkNetworkSettings, createTransport } from './transport.js';
+import { createTransport } from './transport.js';
 
 export interface ClientOptions {
-  settings: RunNetworkSettings & RunSessionSettings;
+  settings: RunNetworkSettings & RunSessionSettings & { sites?: object };
   /** Gives the same object for each URL of an origin, with only the `headers` and `auth` meant for that origin. */
   site: SiteLookup;
   starts: URL[];
@@ -37,24 +42,19 @@ export interface Client {
   adoptCookies: Jars['adopt'];
   /** Replaces every secret in text that is about to be stored or shown. */
   scrub(text: string): string;
-  /** Takes the run's API keys out of a URL that a site echoed them in. */
+  /** Takes the secrets that a site echoed out of a visit. */
+  scrubVisit(visit: Visit): void;
+  /** Takes the run's keys, tokens and passwords out of a URL that a site echoed them in. */
   cleanUrl(url: string): string;
   /** Saves the cookie file, if one is asked for, and closes every connection. */
   close(): Promise<void>;
 }
 
-/** The transport reads these for itself; the vault has to know them to scrub them. */
-function keepNetworkSecrets({ proxy, tls }: SiteSettings, vault: Vault): void {
-  if (tls.passphrase) vault.reveal(tls.passphrase);
-  const proxies = typeof proxy === 'object' && 'urls' in proxy ? proxy.urls : [proxy || []].flat();
-  for (const url of proxies) vault.keep(/:(?!\/\/)(.+)@/s.exec(vault.resolve(url))?.[1] ?? '');
-}
-
-/** Rejects with a `UsageError` if the settings of a start URL cannot work. */
+/** Rejects with a `UsageError` if the settings of a site cannot work. */
 export async function createClient(options: ClientOptions): Promise<Client> {
   const { settings, site, starts, env, prompt, pace = async () => {} } = options;
-  const vault = createVault(env);
   const cleaner = createKeyCleaner();
+  const vault = createVault(env, cleaner.add);
   const closing = new AbortController();
   const warn = (message: string): void => options.warn(vault.scrub(message));
   const identities = settings.identities.length > 0 ? settings.identities : BROWSERS;
@@ -94,19 +94,32 @@ export async function createClient(options: ClientOptions): Promise<Client> {
     };
   }
 
-  async function check(url: URL): Promise<void> {
-    const start = site(url);
-    checkNetworkSettings({ ...settings, ...start }, env);
-    keepNetworkSecrets(start, vault);
-    for (const identity of start.rotate ? identities : [undefined]) siteHeaders(start, identity, vault);
-    if (start.auth) await authenticated(url, plain);
+  function check(url: URL): void {
+    const own = site(url);
+    checkNetworkSettings({ ...settings, ...own }, env, vault);
+    for (const identity of own.rotate ? identities : [undefined]) siteHeaders(own, identity, vault);
+  }
+
+  async function checkSites(): Promise<void> {
+    for (const url of new Map(starts.map((start) => [start.origin, start])).values()) {
+      check(url);
+      if (site(url).auth) await authenticated(url, plain);
+    }
+    for (const url of sampleUrls(settings.sites ?? {})) {
+      try {
+        check(url);
+      } catch (error) {
+        // One file may serve many sites, and a run needs the secrets of only those that it reaches.
+        if (Object(error).code !== 'secret-missing') throw error;
+      }
+    }
   }
 
   const plain = openSession(0);
   const rotating = identities.map((identity, index) => withAuth(openSession(index + 1, identity)));
-  const fetch = wrapFetch([withRotation(site, rotating)], withAuth(plain));
+  const fetch = wrapFetch([...watchLandings(site, starts, warn), withRotation(site, rotating)], withAuth(plain));
   try {
-    for (const url of new Map(starts.map((start) => [start.origin, start])).values()) await check(url);
+    await checkSites();
   } catch (error) {
     await transport.close();
     throw error;
@@ -121,6 +134,7 @@ export async function createClient(options: ClientOptions): Promise<Client> {
     takeCookieChanges: jars.takeChanges,
     adoptCookies: jars.adopt,
     scrub: vault.scrub,
+    scrubVisit: (visit) => scrubVisit(visit, vault, cleaner.clean),
     cleanUrl: cleaner.clean,
     async close() {
       closing.abort();

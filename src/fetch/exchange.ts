@@ -2,6 +2,7 @@ import { DraglineError } from '../model/errors.js';
 import type { FetchRequest, FetchResponse, ResponseHead, Timeouts } from '../model/http.js';
 import { formatDuration, formatSize } from '../model/units.js';
 import { IncomingBody } from './body.js';
+import type { BodyBudget } from './body-budget.js';
 import { parseCodings } from './codings.js';
 import { failure, socketFailure } from './failure.js';
 import { Inbox, type Sender } from './inbox.js';
@@ -36,6 +37,7 @@ export class Exchange implements Sender, Watched {
     readonly request: FetchRequest,
     private readonly policy: TimeoutPolicy,
     private readonly watchdog: Watchdog<Exchange>,
+    private readonly budget: BodyBudget,
     private readonly resolve: (response: FetchResponse) => void,
     private readonly reject: (error: DraglineError) => void,
   ) {
@@ -68,7 +70,7 @@ export class Exchange implements Sender, Watched {
     const empty = status === 204 || status === 304 || this.message.method === 'HEAD';
     const length = empty ? undefined : headers['content-length'];
     this.#inbox = new Inbox(this, length === undefined ? undefined : Number(length));
-    const body = new IncomingBody(this.#inbox, parseCodings(headers['content-encoding']));
+    const body = new IncomingBody(this.#inbox, parseCodings(headers['content-encoding']), this.budget);
     this.resolve({ status, statusText, headers, setCookies, connection, body });
     if (empty) this.onEnd();
     else this.#wait(now);
@@ -85,7 +87,6 @@ export class Exchange implements Sender, Watched {
 
   onEnd(): void {
     const inbox = this.#inbox;
-    // HTTP/2 lets a server reset a stream with no error, which looks like its end.
     if (inbox && inbox.received < (inbox.expected ?? 0)) this.onError(undefined);
     else if (this.#finish()) inbox?.end();
   }

@@ -48,6 +48,20 @@ function responseHead(status: number, raw: string[]): ResponseHead {
   return head;
 }
 
+/**
+ * Tells whether the server has ended a stream with END_STREAM. Node ends the readable side of a reset stream too, and
+ * after RST_STREAM with NO_ERROR the only difference is that the stream closed before that end was pushed.
+ */
+function watchEnd(stream: ClientHttp2Stream): () => boolean {
+  const { push } = stream;
+  let ended = false;
+  stream.push = (chunk, encoding) => {
+    if (chunk === null && !stream.closed) ended = true;
+    return push.call(stream, chunk, encoding);
+  };
+  return () => ended;
+}
+
 /** One HTTP/2 connection, which many requests share. */
 export class Http2Channel implements Channel {
   readonly #line: Line;
@@ -114,6 +128,7 @@ export class Http2Channel implements Channel {
   }
 
   #receive(stream: ClientHttp2Stream, exchange: Exchange, reused: boolean): void {
+    const hasEnded = watchEnd(stream);
     let error: Error | undefined;
     stream.on('response', (fields: { ':status'?: number }, _flags: number, raw?: string[]) => {
       this.#answers++;
@@ -121,8 +136,7 @@ export class Http2Channel implements Channel {
       // Not sooner: Node defers this event by a tick, and data would overtake it.
       stream.on('data', (chunk: Buffer) => exchange.onData(chunk) || stream.pause());
     });
-    // Node ends the readable side of a cancelled stream too, and of one whose connection is lost.
-    stream.on('end', () => exchange.answered && !stream.rstCode && !stream.destroyed && exchange.onEnd());
+    stream.on('end', () => exchange.answered && hasEnded() && !stream.destroyed && exchange.onEnd());
     stream.on('error', (cause) => {
       error = cause;
     });

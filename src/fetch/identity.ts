@@ -43,7 +43,7 @@ function resolveHeaders(headers: Record<string, string>, vault: Vault): Record<s
   const entries = Object.entries(headers).map(([key, written]) => {
     const name = key.toLowerCase();
     const value = vault.resolve(written);
-    if (!isHarmlessHeader(name)) for (const reference of referencesIn(written)) vault.reveal(reference);
+    if (!isHarmlessHeader(name)) for (const reference of referencesIn(written)) vault.hide(vault.resolve(reference));
     if (CREDENTIAL_HEADER.test(name)) vault.keep(value.replace(/^[A-Za-z]+ /, ''));
     return [name, headerValue(name, value)];
   });

@@ -52,9 +52,10 @@ export class Inbox {
       this.#joined = this.#chunks.push(Buffer.concat(loose));
     }
     this.#waiting += chunk.length;
+    const hasReader = this.#wake !== undefined;
     if (this.#waiting >= this.#wanted) this.#notify();
     // A parser paused on the last byte would take a close that follows for a cut.
-    return this.#waiting < HIGH_WATER || this.#wake !== undefined || this.received === this.expected;
+    return this.#waiting < HIGH_WATER || hasReader || this.received === this.expected;
   }
 
   end(error?: DraglineError): void {

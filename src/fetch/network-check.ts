@@ -1,6 +1,7 @@
 import { Resolver } from 'node:dns';
 import type { Environment } from '../config/secrets.js';
 import type { NetworkSettings, RunNetworkSettings } from '../config/sections/network.js';
+import type { Vault } from '../config/vault.js';
 import { UsageError } from '../model/errors.js';
 import { environmentProxy, parseProxy, poolSettings } from './proxy.js';
 import { createContext, readCertificates } from './tls-context.js';
@@ -15,21 +16,32 @@ function checkNameservers(nameservers: string[]): void {
   }
 }
 
-function checkProxies(proxy: NetworkSettings['proxy'], env: Environment): void {
-  if (proxy) for (const url of poolSettings(proxy).urls) parseProxy(url, env);
+function checkProxies(proxy: NetworkSettings['proxy'], env: Environment, vault: Vault): void {
+  for (const url of proxy ? poolSettings(proxy).urls : []) {
+    const { credentials } = parseProxy(url, env);
+    if (!credentials) continue;
+    // A user name without a password is a token.
+    vault.keep(credentials.password || credentials.user);
+    vault.keep(Buffer.from(`${credentials.user}:${credentials.password}`).toString('base64'));
+  }
   if (proxy !== undefined) return;
   try {
-    for (const protocol of ['http:', 'https:']) checkProxies(environmentProxy(protocol, env) ?? false, env);
+    for (const protocol of ['http:', 'https:']) checkProxies(environmentProxy(protocol, env) ?? false, env, vault);
   } catch (error) {
     const { code, message, hint } = error as UsageError;
     throw new UsageError(code, `${message} It comes from HTTP_PROXY, HTTPS_PROXY or ALL_PROXY.`, { hint });
   }
 }
 
-/** Throws a `UsageError` for settings that would fail every request. Call it for the global ones and for each site's. */
-export function checkNetworkSettings(settings: NetworkSettings & Partial<RunNetworkSettings>, env: Environment): void {
+/** Throws a `UsageError` for settings that would fail every request. The vault learns the secrets among them. */
+export function checkNetworkSettings(
+  settings: NetworkSettings & Partial<RunNetworkSettings>,
+  env: Environment,
+  vault: Vault,
+): void {
   const { tls, proxy, nameservers } = settings;
-  checkProxies(proxy, env);
+  checkProxies(proxy, env, vault);
+  if (tls.passphrase) vault.reveal(tls.passphrase);
   if (nameservers?.length) checkNameservers(nameservers);
   // A context takes milliseconds to make, which a run with no TLS settings is spared.
   const { ca, cert, key, ciphers, minVersion, maxVersion } = tls;

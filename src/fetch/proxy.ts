@@ -3,9 +3,9 @@ import { isIP } from 'node:net';
 import { unescape as percentDecode } from 'node:querystring';
 import { type Environment, resolveSecret } from '../config/secrets.js';
 import type { NetworkSettings } from '../config/sections/network.js';
+import { Cache } from '../model/cache.js';
 import { UsageError } from '../model/errors.js';
 import { parseRange } from './address.js';
-import { BoundedMap } from './bounded-map.js';
 import { bareHost, canonicalHost, portOf } from './hostname.js';
 
 export interface ProxyServer {
@@ -83,7 +83,7 @@ export interface PoolMember {
 export class ProxyPool {
   readonly members: PoolMember[];
   readonly #settings: PoolSettings;
-  readonly #held = new BoundedMap<string | number, PoolMember>(REMEMBERED_HOLDERS);
+  readonly #held = new Cache<string | number, PoolMember>(REMEMBERED_HOLDERS);
   #turn = 0;
 
   constructor(settings: PoolSettings, env: Environment) {

@@ -1,7 +1,7 @@
 // Taking turns among identities.
 import type { Identity } from '../config/sections/session.js';
+import { Cache } from '../model/cache.js';
 import { type Fetch, type FetchWrapper, isRedirect, resolveHeaderUrl } from '../model/http.js';
-import { BoundedMap } from './bounded-map.js';
 import type { SiteLookup, SiteSettings } from './identity.js';
 
 const MAX_PENDING_REDIRECTS = 10_000;
@@ -51,7 +51,7 @@ export const BROWSERS: readonly Identity[] = [
 export function withRotation(site: SiteLookup, sessions: readonly Fetch[]): FetchWrapper {
   const sent = new WeakMap<SiteSettings, number>();
   // The target of a redirect often expects the cookie that came with it, so it stays with the same session.
-  const redirects = new BoundedMap<string, Fetch>(MAX_PENDING_REDIRECTS);
+  const redirects = new Cache<string, Fetch>(MAX_PENDING_REDIRECTS);
 
   function choose(url: URL, settings: SiteSettings): Fetch {
     const redirected = redirects.get(url.href);

@@ -4,9 +4,9 @@ import { isIP, type Socket } from 'node:net';
 import { connect, type TLSSocket } from 'node:tls';
 import type { Environment } from '../config/secrets.js';
 import type { TlsSettings } from '../config/sections/network.js';
+import { Cache } from '../model/cache.js';
 import { type DraglineError, messageOf } from '../model/errors.js';
 import type { Certificate, Connection } from '../model/http.js';
-import { BoundedMap } from './bounded-map.js';
 import { failure, type NetworkCode } from './failure.js';
 import { cacheContexts } from './tls-context.js';
 
@@ -79,11 +79,11 @@ export function createSecure(env: Environment, warn: (message: string) => void):
   const contextFor = cacheContexts(env);
   // A resumed session shows no certificate, and Node does not check its name. So only the sessions of verified
   // connections are kept, each with its certificate for the pins and the hook to judge again.
-  const sessions = new BoundedMap<string, { session: Buffer; certificate: Certificate }>(REMEMBERED_HOSTS);
-  const warned = new BoundedMap<string, true>(REMEMBERED_HOSTS);
+  const sessions = new Cache<string, { session: Buffer; certificate: Certificate }>(REMEMBERED_HOSTS);
+  const warned = new Cache<string, true>(REMEMBERED_HOSTS);
 
   function warnOnce(message: string): void {
-    if (!warned.has(message)) warn(message);
+    if (!warned.get(message)) warn(message);
     warned.set(message, true);
   }
 

@@ -1,9 +1,10 @@
 // A request in, a response out: one exchange, with no retry, redirect or cookie.
 import type { Environment } from '../config/secrets.js';
 import type { NetworkSettings, RunNetworkSettings } from '../config/sections/network.js';
+import { Cache } from '../model/cache.js';
 import type { DraglineError } from '../model/errors.js';
 import type { FetchRequest, FetchResponse } from '../model/http.js';
-import { BoundedMap } from './bounded-map.js';
+import { BodyBudget } from './body-budget.js';
 import { Dialer } from './dialer.js';
 import { createResolver } from './dns.js';
 import { Exchange } from './exchange.js';
@@ -12,8 +13,6 @@ import { createGuard } from './guard.js';
 import { type Habits, Pool } from './pool.js';
 import { cacheProxyPools, type PoolMember, type ProxyPool } from './proxy.js';
 import { TimeoutPolicy, Watchdog } from './timeouts.js';
-
-export { checkNetworkSettings } from './network-check.js';
 
 const REMEMBERED_ORIGINS = 10_000;
 
@@ -56,7 +55,8 @@ export function createTransport({ settings, site, starts, env, warn }: Transport
   const isProxied = (url: URL): boolean => proxiesFor(url, site(url).proxy) !== undefined;
   const dialer = new Dialer(resolver, createGuard({ settings, starts, resolver, isProxied }), env, warn);
   const watchdog = new Watchdog<Exchange>();
-  const origins = new BoundedMap<string, Origin>(REMEMBERED_ORIGINS);
+  const budget = new BodyBudget();
+  const origins = new Cache<string, Origin>(REMEMBERED_ORIGINS);
   let closed = false;
 
   function originOf(url: URL): Origin {
@@ -111,7 +111,7 @@ export function createTransport({ settings, site, starts, env, warn }: Transport
   ): Promise<FetchResponse> {
     return new Promise((resolve, reject) => {
       if (closed) throw aborted();
-      const exchange = new Exchange(request, origin.timeouts, watchdog, resolve, reject);
+      const exchange = new Exchange(request, origin.timeouts, watchdog, budget, resolve, reject);
       poolOf(origin, session, proxy).send(exchange);
     });
   }
@@ -148,7 +148,6 @@ export function createTransport({ settings, site, starts, env, warn }: Transport
       closed = true;
       for (const exchange of watchdog.items) exchange.fail(aborted());
       watchdog.stop();
-      origins.clear();
       return dialer.close();
     },
   };

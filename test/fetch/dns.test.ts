@@ -2,9 +2,8 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { expect, onTestFinished, test } from 'vitest';
 import { parseHostsFile } from '../../src/fetch/dns.js';
-import { checkNetworkSettings } from '../../src/fetch/transport.js';
 import { serve } from '../support/server.js';
-import { code, open, schema } from './harness.js';
+import { check, code, open } from './harness.js';
 
 /** A DNS server on loopback. It ignores `slow*`, denies `gone*`, and gives any other name the address 127.0.0.1. */
 async function serveDns() {
@@ -85,5 +84,5 @@ test('reads a hosts file', () => {
 });
 
 test('refuses a DNS server that is no address', () => {
-  expect(() => checkNetworkSettings(schema.parse({ nameservers: 'dns.test' }), {})).toThrow('not all IP addresses');
+  expect(() => check({ nameservers: 'dns.test' })).toThrow('not all IP addresses');
 });

@@ -2,12 +2,16 @@ import { createServer, type Socket } from 'node:net';
 import { expect, onTestFinished } from 'vitest';
 import * as z from 'zod';
 import { networkShape, runNetworkShape } from '../../src/config/sections/network.js';
+import { createVault } from '../../src/config/vault.js';
+import { checkNetworkSettings } from '../../src/fetch/network-check.js';
 import { createTransport, type TransportSession } from '../../src/fetch/transport.js';
 import type { FetchRequest } from '../../src/model/http.js';
 import { listen } from '../support/proxy.js';
 
 export const schema = z.strictObject({ ...networkShape, ...runNetworkShape });
 type Settings = z.input<typeof schema>;
+
+export const check = (input: Settings, env = {}) => checkNetworkSettings(schema.parse(input), env, createVault(env));
 
 /** A transport for the length of the current test. Unless told otherwise, it finds no name in DNS. */
 export function open(

@@ -6,8 +6,10 @@ import {
   type Settings,
 } from 'node:http2';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { createServer as createTlsServer } from 'node:tls';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
+import { Watchdog } from '../../src/fetch/timeouts.js';
 import { listen } from '../support/proxy.js';
 import { certificateMaker } from '../support/tls.js';
 import { code, open } from './harness.js';
@@ -36,6 +38,67 @@ function answer(stream: ServerHttp2Stream, body: string | Buffer, headers = {}) 
   stream.respond({ ':status': 200, ...headers });
   stream.end(body);
 }
+
+const [DATA, HEADERS, RST_STREAM, SETTINGS] = [0, 1, 3, 4];
+const [END_STREAM, END_HEADERS] = [1, 4];
+
+function frame(type: number, flags: number, payload: string, stream = 1) {
+  return Buffer.from([0, 0, payload.length, type, flags, 0, 0, 0, stream, ...Buffer.from(payload, 'latin1')]);
+}
+
+/** `:status: 200`, by its place in HPACK's static table. */
+const OK = frame(HEADERS, END_HEADERS, '\x88');
+const NO_ERROR = frame(RST_STREAM, 0, '\0\0\0\0');
+
+/** Answers the first request with these frames in one write, which Node's own server would not do. */
+async function serveFrames(...frames: Buffer[]) {
+  const server = createTlsServer({ ...certificate, ALPNProtocols: ['h2'] }, (socket) => {
+    socket.on('error', () => {}).write(frame(SETTINGS, 0, '', 0));
+    socket.on('data', (bytes: Buffer) => {
+      const opensStream = bytes.includes(Buffer.from([HEADERS, END_HEADERS | END_STREAM, 0, 0, 0, 1]));
+      if (opensStream) socket.write(Buffer.concat(frames));
+    });
+  });
+  return `https://127.0.0.1:${(await listen(server)).port}/`;
+}
+
+test.each([
+  ['its last data', [frame(DATA, END_STREAM, 'whole')]],
+  ['an empty frame', [frame(DATA, 0, 'whole'), frame(DATA, END_STREAM, '')]],
+  ['trailers', [frame(DATA, 0, 'whole'), frame(HEADERS, END_HEADERS | END_STREAM, '\0\x01a\x01b')]],
+  ['a needless reset', [frame(DATA, END_STREAM, 'whole'), NO_ERROR]],
+])('a body that comes in one packet with its head, and ends with %s, is whole', async (_, frames) => {
+  expect(await open({ tls }).read(await serveFrames(OK, ...frames))).toBe('whole');
+});
+
+test('a head that ends its stream has an empty body', async () => {
+  expect(await open({ tls }).read(await serveFrames(frame(HEADERS, END_HEADERS | END_STREAM, '\x88')))).toBe('');
+});
+
+test('a body with no length is cut by a reset that claims no error', async () => {
+  const url = await serveFrames(OK, frame(DATA, 0, 'half'), NO_ERROR);
+  await expect(open({ tls }).read(url)).rejects.toMatchObject(code('body-cut'));
+});
+
+test('a connection on which a body stalled is not used again', async () => {
+  const server = await serveHttp2((stream, _, count) => (count === 1 ? stream.respond() : answer(stream, 'x')));
+  const { read } = open({ tls });
+  await expect(read(server.url, { timeouts: { idle: 50 } })).rejects.toMatchObject(code('timeout-idle'));
+  expect([await read(server.url), server.sockets.length]).toEqual(['x', 2]);
+});
+
+test('a request in flight keeps the process alive, whatever becomes of its socket', () => {
+  const timers = () => process.getActiveResourcesInfo().filter((kind) => kind === 'Timeout').length;
+  const watchdog = new Watchdog();
+  const request = { deadline: () => Number.MAX_SAFE_INTEGER, expire: () => {} };
+  const before = timers();
+  const added = (['add', 'remove', 'add'] as const).map((step) => {
+    watchdog[step](request);
+    return timers() - before;
+  });
+  watchdog.stop();
+  expect(added).toEqual([1, 0, 1]);
+});
 
 test('requests that start together share one connection', async () => {
   const server = await serveHttp2((stream, headers) => answer(stream, headers[':path'] as string));

@@ -3,11 +3,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { inspect } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { isExempt, parseProxy } from '../../src/fetch/proxy.js';
-import { checkNetworkSettings } from '../../src/fetch/transport.js';
 import { httpProxy, listen, socksProxy } from '../support/proxy.js';
 import { serve } from '../support/server.js';
 import { certificateMaker } from '../support/tls.js';
-import { closedPort, code, open, schema, serveRaw } from './harness.js';
+import { check, closedPort, code, open, serveRaw } from './harness.js';
 
 const certificate = certificateMaker()('site');
 const tls = { ca: certificate.certFile };
@@ -175,7 +174,7 @@ test.each(['ftp://ada:hunter2@proxy.test', 'http://ada:hunter2', 'http://proxy.t
   'refuses the proxy URL %s before a run, without repeating it',
   (url) => {
     const error = expect.objectContaining({ code: 'bad-proxy', message: expect.not.stringContaining('hunter2') });
-    expect(() => checkNetworkSettings(schema.parse({ proxy: url }), {})).toThrow(error);
-    expect(() => checkNetworkSettings(schema.parse({}), { https_proxy: url })).toThrow(error);
+    expect(() => check({ proxy: url })).toThrow(error);
+    expect(() => check({}, { https_proxy: url })).toThrow(error);
   },
 );

@@ -4,11 +4,10 @@ import { createServer, type ServerOptions } from 'node:https';
 import { join } from 'node:path';
 import type { TLSSocket } from 'node:tls';
 import { describe, expect, test } from 'vitest';
-import { checkNetworkSettings } from '../../src/fetch/transport.js';
 import { listen } from '../support/proxy.js';
 import { serve, tempFolder } from '../support/server.js';
 import { certificateMaker } from '../support/tls.js';
-import { code, open, schema } from './harness.js';
+import { check, code, open } from './harness.js';
 
 const issue = certificateMaker();
 const root = issue('root', { authority: true });
@@ -180,6 +179,6 @@ describe('files', () => {
     [{ maxVersion: 'TLSv1.1' }, 'above'],
   ])('unusable settings are refused before a run (%#)', (tls, text) => {
     const error = { name: 'UsageError', code: 'bad-tls-setting', message: expect.stringContaining(text) };
-    expect(() => checkNetworkSettings(schema.parse({ tls }), {})).toThrow(expect.objectContaining(error));
+    expect(() => check({ tls })).toThrow(expect.objectContaining(error));
   });
 });

@@ -6,6 +6,7 @@ const USER_NAME = /user|login|e-?mail|name|account|^log$/i;
 
 /** Fills in a log-in field. A user name such as `admin` is not remembered as a secret: it is in too many URLs. */
 export function revealField(name: string, value: string, vault: Vault): string {
-  const secret = SECRET_NAME.test(name) || (referencesIn(value).length > 0 && !USER_NAME.test(name));
-  return secret ? vault.reveal(value) : vault.resolve(value);
+  if (SECRET_NAME.test(name)) return vault.reveal(value);
+  if (!USER_NAME.test(name)) for (const reference of referencesIn(value)) vault.hide(vault.resolve(reference));
+  return vault.resolve(value);
 }

@@ -29,7 +29,9 @@ export function withBasic({ username, password }: PasswordAuth, vault: Vault): F
 }
 
 export function withBearer(token: string, vault: Vault): FetchWrapper {
-  return withHeader('authorization', `Bearer ${vault.reveal(token).replace(/^Bearer /i, '')}`);
+  const bare = vault.reveal(token).replace(/^Bearer /i, '');
+  vault.keep(bare);
+  return withHeader('authorization', `Bearer ${bare}`);
 }
 
 /** The rest of the query stays as the page wrote it, which `searchParams` would not leave it. */

@@ -1,0 +1,39 @@
+// Sites echo credentials: in links, in a profile page's text, in an error's reason.
+import { isTree } from '../config/merge.js';
+import type { Vault } from '../config/vault.js';
+import type { Visit } from '../model/plugin.js';
+
+type Scrub = (text: string) => string;
+
+function scrubJson<Value>(value: Value, scrub: Scrub): Value {
+  if (typeof value === 'string') return scrub(value) as Value;
+  if (Array.isArray(value)) return value.map((item) => scrubJson(item, scrub)) as Value;
+  if (!isTree(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [scrub(key), scrubJson(item, scrub)])) as Value;
+}
+
+function scrubContent(visit: Visit, scrub: Scrub): void {
+  const { fingerprint, notes } = visit;
+  for (const link of visit.links) {
+    link.text &&= scrub(link.text);
+    link.fragment &&= scrub(link.fragment);
+    link.body &&= scrub(link.body);
+    link.data &&= scrubJson(link.data, scrub);
+  }
+  for (const link of visit.malformed) link.text &&= scrub(link.text);
+  visit.emails = scrubJson(visit.emails, scrub);
+  visit.items = scrubJson(visit.items, scrub);
+  notes.anchors &&= scrubJson(notes.anchors, scrub);
+  fingerprint.etag &&= scrub(fingerprint.etag);
+}
+
+/** Takes the run's own secrets out of what is about to be stored of a visit. */
+export function scrubVisit(visit: Visit, vault: Vault, cleanUrl: Scrub): void {
+  const { result } = visit;
+  for (const link of visit.links) link.url = cleanUrl(link.url);
+  for (const link of visit.malformed) link.href = vault.scrub(link.href);
+  result.redirect &&= cleanUrl(result.redirect);
+  result.error &&= { code: result.error.code, message: vault.scrub(result.error.message) };
+  const scrub = vault.contentScrubber();
+  if (scrub) scrubContent(visit, scrub);
+}

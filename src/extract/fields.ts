@@ -1,6 +1,8 @@
 import type { Field, FieldOptions, Fields } from '../config/sections/scrape.js';
 import { UsageError } from '../model/errors.js';
 import { detach, printable } from '../model/text.js';
+import { isElement } from './dom/nodes.js';
+import { figuresOf } from './dom/text.js';
 import type { Place } from './harvest.js';
 import type { Json, JsonObject } from './json.js';
 import { member } from './json.js';
@@ -63,7 +65,8 @@ function convert(value: Json, type: FieldOptions['type'], visit: Visit, setting:
   const reading = typeof value === 'object' ? unreadable('it is not one value') : readAs(type, text, visit, setting);
   if ('value' in reading) return reading.value;
   const quoted = printable(text.length > 60 ? `${text.slice(0, 60)}…` : text);
-  const hint = reading.problem === 'ambiguous' ? "Set the recipe's locale." : 'A regex can pick the right part.';
+  const hint =
+    reading.problem === 'ambiguous' ? "Give --locale, or the recipe's locale." : 'A regex can pick the right part.';
   const message = `"${quoted}" is kept as text, not as a ${type}: ${reading.reason}. ${hint}`;
   visit.harvester.warn(setting, { code: `${reading.problem}-value`, message });
   return text;
@@ -125,6 +128,9 @@ export function compileField(name: string, field: Field, outer: Setting): Compil
     options.fields && compileFields(options.fields, { ...setting, inData: givesData(options, setting.inData) });
 
   function readMatch(match: Match, visit: Visit): Json {
+    if (type === 'number' && visit.page.kind === 'html' && match.kind === 'node' && isElement(match.node)) {
+      return convert(figuresOf(match.node), type, visit, setting);
+    }
     if (!inner) return convert(contentOf(match, visit.page), type, visit, setting);
     const { data, found } = readFields(inner, match, visit);
     return (found && settle(inner, data, visit)) || null;

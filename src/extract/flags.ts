@@ -13,6 +13,8 @@ export interface ScrapeFlags {
 }
 
 const FIELD = /^([^=[]+?)(?::(text|url|number|date|boolean))?\s*=(.*)$/s;
+/** A name may hold a colon, as `og:title` does, but these are meant as types. */
+const OTHER_TYPE = /:(?:int|integer|float|double|decimal|num|str|string|bool|datetime)$/i;
 
 /** `inData` says that the items are JSON values or table rows. */
 function parseFields(flags: string[], inData: boolean): Record<string, Field> {
@@ -22,6 +24,11 @@ function parseFields(flags: string[], inData: boolean): Record<string, Field> {
     if (!name || !selector) {
       throw new UsageError('bad-field', `--field ${flag} is not a name and a selector.`, {
         hint: 'Write it like --field title=h2 or --field link=a@href.',
+      });
+    }
+    if (!type && OTHER_TYPE.test(name)) {
+      throw new UsageError('bad-field', `--field ${flag} has an unknown type.`, {
+        hint: 'The types are text, url, number, date and boolean.',
       });
     }
     if (fields.has(name)) throw new UsageError('bad-field', `--field names "${name}" twice.`, { hint: 'Rename one.' });

@@ -32,6 +32,8 @@ export interface Harvest {
   follows: Follow[];
   warnings: Warning[];
   tally: Tally;
+  /** The order of the items' keys, where their objects do not keep it. */
+  columns: string[];
 }
 
 /** Where a selector stands in the settings. */
@@ -39,6 +41,7 @@ export type Place = Pick<SelectorCount, 'recipe' | 'place' | 'selector'>;
 
 export class Harvester {
   readonly #items: Item[] = [];
+  readonly #columns = new Set<string>();
   readonly #links = new Set<string>();
   readonly #details = new Map<string, PendingItem[]>();
   readonly #warnings = new Map<string, Warning>();
@@ -47,6 +50,11 @@ export class Harvester {
 
   emit(item: Item): void {
     this.#items.push(item);
+  }
+
+  /** An object puts keys such as `2026` first, whatever their order was. */
+  keepOrder(names: string[]): void {
+    if (names.some((name) => /^\d+$/.test(name))) for (const name of names) this.#columns.add(name);
   }
 
   follow(url: string, pending?: PendingItem): void {
@@ -80,6 +88,7 @@ export class Harvester {
   finish(): Harvest {
     return {
       items: this.#items,
+      columns: [...this.#columns],
       follows: [
         ...[...this.#links].map((url) => ({ url })),
         ...[...this.#details].map(([url, pending]) => ({ url, pending })),

@@ -16,12 +16,24 @@ export function childrenOf(value: Json): Json[] {
   return typeof value === 'object' && value !== null ? Object.values(value) : [];
 }
 
-function checkDepth(value: Json, depth: number): void {
+/** Says whether it holds a number that may have been rounded. */
+function inspect(value: Json, depth: number): boolean {
+  if (typeof value !== 'object') return typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER;
   if (depth > MAX_DEPTH) throw tooDeep();
-  for (const child of childrenOf(value)) if (typeof child === 'object') checkDepth(child, depth + 1);
+  let isRounded = false;
+  for (const child of childrenOf(value)) if (inspect(child, depth + 1)) isRounded = true;
+  return isRounded;
 }
 
-/** Nothing when the text is not JSON. */
+function quoteLongIntegers(json: string): string {
+  let inString = false;
+  return json.replace(/\\.|"|-?\d[\d.eE+-]*/g, (token) => {
+    if (token === '"') inString = !inString;
+    return !inString && /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${token}"` : token;
+  });
+}
+
+/** Nothing when the text is not JSON. An integer that a number cannot hold, such as a 64-bit id, becomes a string. */
 export function parseJson(text: string): Json | undefined {
   let value: Json;
   try {
@@ -29,6 +41,5 @@ export function parseJson(text: string): Json | undefined {
   } catch {
     return undefined;
   }
-  checkDepth(value, 1);
-  return value;
+  return inspect(value, 1) ? JSON.parse(quoteLongIntegers(text)) : value;
 }

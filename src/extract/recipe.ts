@@ -23,9 +23,10 @@ type RecipeSetting = Pick<Setting, 'recipe' | 'localeNamed'>;
 
 const TITLE = compileCss('head > title');
 
-function rowsOf(match: Match): Match[] {
+function rowsOf(match: Match, harvester: Harvester | undefined): Match[] {
   if (match.kind !== 'node' || !isElement(match.node)) return [];
   const { columns, rows } = readTable(match.node);
+  if (rows.length > 0) harvester?.keepOrder(columns);
   return rows.map((row) => toValue(Object.fromEntries(columns.map((name, x) => [name, row[x] ?? '']))));
 }
 
@@ -44,7 +45,7 @@ function toArticle(markdown: Match, page: ParsedPage): Match {
 }
 
 /** What finds the items, and whether they are values or nodes. */
-function compileItems({ each, table, from }: Recipe, recipe: string): { find: Query; inData: boolean } {
+function compileItems({ each, table, from, fields }: Recipe, recipe: string): { find: Query; inData: boolean } {
   const part = table ? 'table' : each ? 'each' : 'from';
   const written = table ?? each;
   if (!written && !from) return { find: (page) => [page], inData: false };
@@ -56,7 +57,7 @@ function compileItems({ each, table, from }: Recipe, recipe: string): { find: Qu
   });
   const find: Query = (scope, visit) => {
     const matches = query(scope, visit);
-    if (table) return tablesOf(matches).flatMap(rowsOf);
+    if (table) return tablesOf(matches).flatMap((match) => rowsOf(match, fields ? undefined : visit.harvester));
     return from === 'markdown' ? matches.map((match) => toArticle(match, visit.page)) : spread(matches);
   };
   return { find, inData: givesData(options, table !== undefined) };

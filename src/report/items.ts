@@ -35,13 +35,16 @@ function cipherAtHand(key: string, env: Environment): Cipher | undefined {
   return secret ? createCipher(secret) : undefined;
 }
 
-/** The fields that recipes declare, then any other key in the order that it was first seen. */
+/** The fields that recipes declare, the columns that pages have noted, then any other key in the order that it was first seen. */
 async function columnsOf(view: RunView): Promise<string[]> {
   const { scrape = [] }: ItemSettings = await view.config();
   const declared = [scrape]
     .flat()
     .flatMap(({ fields, detail }) => (fields ? Object.keys({ ...fields, ...detail?.fields }) : []));
   const columns = new Set(declared);
+  for await (const notes of view.notes('columns')) {
+    for (const name of notes.flatMap(({ value }) => value as string[])) columns.add(name);
+  }
   for await (const items of view.items()) {
     for (const { data } of items) for (const key of Object.keys(toRow(data))) columns.add(key);
   }

@@ -220,3 +220,23 @@ test('flags become a recipe', () => {
 test.each([[['h2']], [['a[rel=next]']], [['a=']], [['a=b', 'a=c']]])('--field %j is refused', (field) => {
   expect(() => recipesFromFlags({ field })).toThrow(expect.objectContaining({ code: 'bad-field' }));
 });
+
+test.each([
+  ['$1,299<sup>99</sup>', 1299.99],
+  ['<b>19</b><sup>.99</sup>', 19.99],
+  ['<b>19<i>.</i></b><span>99</span>', 19.99],
+  ['85 m<sup>2</sup>', 85],
+  ['$<b>19</b><small>99</small>', '$19 99'],
+  ['10<sup>3</sup>', '10³'],
+])('digits that markup sets apart do not run together in %s', (html, price) => {
+  const { data, warnings } = scrape({ fields: { price: { css: 'p', type: 'number' } } }, `<p>${html}</p>`);
+  expect(data).toEqual([{ price }]);
+  expect(warnings).toHaveLength(typeof price === 'string' ? 1 : 0);
+});
+
+test('an integer that a number cannot hold keeps its digits', () => {
+  const json = String.raw`[{"id":12345678901234567891,"says":"\\\" 12345678901234567891","big":1e30,"n":-7}]`;
+  expect(scrape({ each: '$[*]' }, json, 'application/json').data).toEqual([
+    { id: '12345678901234567891', says: '\\" 12345678901234567891', big: 1e30, n: -7 },
+  ]);
+});

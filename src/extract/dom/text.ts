@@ -3,6 +3,8 @@ import { isComment, isText } from 'domhandler';
 import { detach } from '../../model/text.js';
 import { isElement } from './nodes.js';
 
+export const SUPERSCRIPTS = '⁰¹²³⁴⁵⁶⁷⁸⁹';
+
 const UNSEEN = new Set('head iframe noembed noframes noscript script style template title'.split(' '));
 const VERBATIM = new Set(['pre', 'script', 'style', 'textarea']);
 const BREAKS = new Set(
@@ -25,7 +27,7 @@ export function normalizeSpace(text: string): string {
   );
 }
 
-function gather(node: AnyNode, html: boolean, gap: string): string {
+function gather(node: AnyNode, html: boolean, gap: string, inline?: (name: string, text: string) => string): string {
   if (isText(node)) return node.data;
   if (!('children' in node)) return '';
   let text = '';
@@ -33,7 +35,10 @@ function gather(node: AnyNode, html: boolean, gap: string): string {
     if (!html || !isElement(child)) text += gather(child, html, gap);
     else if (child.name === 'br') text += gap;
     else if (isUnseen(child)) continue;
-    else text += BREAKS.has(child.name) ? gap + gather(child, html, gap) + gap : gather(child, html, gap);
+    else {
+      const inner = gather(child, html, gap, inline);
+      text += BREAKS.has(child.name) ? gap + inner + gap : (inline?.(child.name, inner) ?? inner);
+    }
   }
   return text;
 }
@@ -43,4 +48,15 @@ export function textOf(node: AnyNode, html: boolean): string {
   if (isComment(node)) return normalizeSpace(node.data);
   if (html && isElement(node) && VERBATIM.has(node.name)) return detach(gather(node, html, '\n').trim());
   return normalizeSpace(gather(node, html, ' '));
+}
+
+/** A zero-width space marks the edges of an element, until white space is normalised. */
+function markFigures(name: string, text: string): string {
+  if (name !== 'sup' || !/^\s*\d+\s*$/.test(text)) return `\u200b${text}\u200b`;
+  return text.trim().replace(/\d/g, (digit) => SUPERSCRIPTS.charAt(Number(digit)));
+}
+
+/** The text of an HTML node, in which digits that markup sets apart do not run together: `19<sup>99</sup>` is no 1999. */
+export function figuresOf(node: AnyNode): string {
+  return normalizeSpace(gather(node, true, ' ', markFigures).replace(/(?<=\d)\u200b+(?=\d)/g, ' '));
 }

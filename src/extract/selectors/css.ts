@@ -53,6 +53,8 @@ function build(source: string): CssSelector {
   if (/[.#](?![\w\u0080-\uffff-])/.test(bare)) throw new Error('a name is missing after . or #');
   const stray = /[^\w\s\u0080-\uffff.#:*>+~,()|-]/.exec(bare);
   if (stray) throw new Error(`${stray[0]} is out of place`);
+  if (bare.includes('::'))
+    throw new Error('it has a pseudo-element. In a field, h2 gives the text and a@href an attribute');
   const clues = alternatives.map((tokens) => tokens.flatMap(cluesOf));
   const relative = alternatives.some(isRelative);
   const reach = Math.max(...alternatives.map(reachOf));

@@ -88,7 +88,9 @@ export function parseDate(written: string, locales: Locales): Reading<string> {
   if (written.length > MAX_LENGTH) return unreadable('it is too long');
   const text = toAsciiDigits(written)
     .replace(/\p{Cf}/gu, '')
-    .replace(/\s+/g, ' ');
+    .replace(/\s+/g, ' ')
+    // French and Portuguese write 17h30, or 17 h.
+    .replace(/(?<![\d:.])(\d\d?) ?h(?: ?(\d\d))?(?![\p{L}\d])/u, (_, hours, minutes = '00') => `${hours}:${minutes}`);
   const clock = TIME.exec(text);
   const time = clock ? formatTime(clock) : '';
   if (time === undefined) return unreadable('there is no such time');

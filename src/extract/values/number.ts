@@ -1,3 +1,4 @@
+import { SUPERSCRIPTS } from '../dom/text.js';
 import type { Locales, Reading } from './locale.js';
 import { ambiguous, toAsciiDigits, unreadable } from './locale.js';
 
@@ -9,6 +10,7 @@ const GROUPED = /^[1-9]\d{0,2}(?:(?:_\d{3})+|(?:_\d{2})+_\d{3})$/;
 const SCALE =
   /^(?:m(?![\p{L}²³/])| ?(?:[kKM]|B|bn|mn|[Mm]io|[Mm]rd|[Tt]sd|thousand|lakhs?|crores?)(?![\p{L}])| ?(?:[MmBb]illi[oa]|[Tt]rillio|[万萬億亿]))/u;
 const FRACTION = /[¼-¾⅐-⅞]/;
+const RAISED = new RegExp(`^( ?[.,]? ?)([${SUPERSCRIPTS}]+)`);
 
 function isNegative(before: string, after: string): boolean {
   // A hyphen after a word, as in SKU-123, and a dash between spaces are not signs.
@@ -36,6 +38,12 @@ function findDecimalMark(digits: string, locales: Locales): Reading<number> {
   );
 }
 
+/** Two raised digits behind a price are its cents. Others may be a power or a footnote. */
+function readCents([, mark = '', raised = '']: RegExpExecArray, text: string): string | undefined {
+  if (raised.length !== 2 || (mark.trim() === '' && !/\p{Sc}/u.test(text))) return undefined;
+  return [...raised].map((digit) => SUPERSCRIPTS.indexOf(digit)).join('');
+}
+
 /** The one number in a text, whatever currency or unit stands around it. */
 export function parseNumber(written: string, locales: Locales): Reading<number> {
   if (written.length > MAX_LENGTH) return unreadable('it is too long');
@@ -54,10 +62,13 @@ export function parseNumber(written: string, locales: Locales): Reading<number> 
   if (SCALE.test(after)) return unreadable('it may be in thousands or millions');
 
   const [digits = '', exponent = '0'] = match[0].split(/e/i);
-  const mark = findDecimalMark(digits, locales);
+  const raised = RAISED.exec(after);
+  const cents = raised && readCents(raised, text);
+  if (cents === undefined) return unreadable('its raised digits may be cents, a power or a footnote');
+  const mark = cents ? { value: digits.length } : findDecimalMark(digits, locales);
   if (!('value' in mark)) return mark;
   const whole = digits.slice(0, mark.value);
-  const fraction = digits.slice(mark.value + 1);
+  const fraction = cents ?? digits.slice(mark.value + 1);
   const separators = new Set(whole.match(/\D/g));
   if (separators.size > 1 || (separators.size === 1 && !GROUPED.test(whole.replace(/\D/g, '_')))) {
     return unreadable('its digits are not grouped as a number');

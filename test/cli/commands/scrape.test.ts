@@ -34,6 +34,21 @@ test("the file's extension chooses CSV, whose text cannot run as a formula", asy
   expect(readFileSync(join(cwd, 'items.csv'), 'utf8')).toBe("title,price\n'=Tea,1299\nCup,\nCup,\nPot,2.5\n");
 });
 
+test('CSV keeps the order of a table whose headings are years', async () => {
+  const { url } = await serve({ '/': '<table><tr><th>Country<th>2025<th>2024<tr><td>Peru<td>1<td>2</table>' });
+  const { stdout } = await workspace().run(['scrape', url, '--table', 'table', '--format', 'csv']);
+  expect(stdout).toBe('Country,2025,2024\nPeru,1,2\n');
+});
+
+test.each([
+  ['price:float=b', 'The types are text, url, number'],
+  ['link=a::attr(href)', 'a@href an attribute'],
+])('--field %s, as other tools write it, is refused with what to write', async (field, advice) => {
+  const { code, stderr } = await workspace().run(['scrape', (await serve(SHOP)).url, '--field', field]);
+  expect(code).toBe(2);
+  expect(stderr).toContain(advice);
+});
+
 test('CSV has every key seen where no fields are declared', async () => {
   const { url } = await serve({ '/': reply('[{"a":1},{"b":{"c":2}}]', { 'content-type': 'application/json' }) });
   expect((await workspace().run(['scrape', url, '--each', '$[*]', '--format', 'csv'])).stdout).toBe(

@@ -43,6 +43,8 @@ export async function createPlugin({ plan: { settings }, env }: FeatureParts): P
     for (const { items } of harvests) {
       for (const { recipe, key, data } of items) visit.items.push({ name: recipe, key, data });
     }
+    const columns = harvests.flatMap((harvest) => harvest.columns);
+    if (columns.length > 0) visit.notes.columns = columns;
     const warnings = harvests
       .flatMap((harvest) => harvest.warnings)
       // These quote the value, which may be one to encrypt.

@@ -21,6 +21,13 @@ const ANTI_CSRF = [
   ...['form_token', 'form_build_id', 'form_key', '__viewstate*', '__eventvalidation', 'javax.faces.viewstate'],
 ];
 
+/** Under these names a short value or a UUID may be an article's id, but a long token is a session's. */
+const SESSION_TOKEN = /^(?:sid|sess(?:ion)?[-_]?id|oscsid|zenid|cftoken)=[a-z\d]{26,}$/i;
+/** The time or random number by which a script gets around caches. */
+const CACHE_BUSTER = /^_=[\d.]{10,}$/;
+/** ASP.NET's session without cookies, as in `/(S(lit3py55t21z5v55vlm25s55))/cart.aspx`. */
+const SESSION_FOLDER = /\/\((?:[A-Z]\([\w-]+\))+\)(?=\/)/;
+
 /** A URL with none of these characters is its own key. */
 const NEEDS_WORK = /[?;%(@]/;
 /** Longer keys end in a hash, so that they fit any database's index. */
@@ -52,8 +59,9 @@ export function createKeyOf({ parameters, odata, ignore }: KeyOptions): KeyOf {
   const ignored = [...SESSION_AND_TRACKING, ...ANTI_CSRF, ...ignore].map((name) => compileWildcard(name.toLowerCase()));
 
   function counts(pair: string): boolean {
+    if (pair === '' || SESSION_TOKEN.test(pair) || CACHE_BUSTER.test(pair)) return false;
     const [name] = new URLSearchParams(nameOf(pair).toLowerCase()).keys();
-    return pair !== '' && !ignored.some((matches) => matches(name ?? ''));
+    return !ignored.some((matches) => matches(name ?? ''));
   }
 
   function pairsKey(pairs: string[]): string {
@@ -68,7 +76,7 @@ export function createKeyOf({ parameters, odata, ignore }: KeyOptions): KeyOf {
     if (!NEEDS_WORK.test(url)) return url;
     const mark = url.indexOf('?');
     let path = withoutCredentials(normalizeEscapes(mark < 0 ? url : url.slice(0, mark)));
-    path = path.replace(/;([^;/]*)/g, (whole, pair: string) => (counts(pair) ? whole : ''));
+    path = path.replace(SESSION_FOLDER, '').replace(/;([^;/]*)/g, (whole, pair: string) => (counts(pair) ? whole : ''));
     if (odata !== 'use-all') path = path.replace(/[^/]+/g, (segment) => odataKey(segment, odata));
     const query = mark < 0 ? '' : pairsKey(url.slice(mark + 1).split('&'));
     return query === '' ? path : `${path}?${query}`;

@@ -2,62 +2,59 @@
 // itself, while an honest site reaches its odd URLs from ordinary pages.
 import type { TrapSettings } from '../config/sections/limits.js';
 import type { Candidate, Rule } from '../model/rule.js';
+import { folderDepth } from '../model/url.js';
 import { only } from './built-in.js';
+import { ignore } from './chain.js';
+import { yearOf } from './dates.js';
+import { circlingFolders, repeatedFolders, repeatedParameters, stutterOf } from './repeats.js';
 
 export const TRAP_RULES = ['repeatedSegments', 'urlLength', 'calendar', 'combinations'] as const;
 
 const PAGING = /^(p|pg|page|paged|pagenum|page_?(no|number)|start|offset|from|skip|cursor|after|before)$/i;
-const MONTH = 'jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec';
 const MAX_TALLIES = 500;
-
-/** Ways of writing a year beside its month or week, and a year by name. The first group is the year. */
-const DATES = [
-  new RegExp(`(?<![\\d.])(\\d{4})(?:[-/._]|%2F)(?:w?[0-5]?\\d(?!\\d)|${MONTH})`, 'i'),
-  new RegExp(`(?:(?<!\\d)[0-3]?\\d|(?:${MONTH})[a-z]*)(?:[-/._]|%2F)(\\d{4})(?!\\d)`, 'i'),
-  /(?<![a-z])(?:y|yr|year)[=/-](\d{4})(?!\d)/i,
-];
-/** Numbers that are dates only where the URL speaks of dates. */
-const DATE_WORD = /cal|date|day|week|month|year|event|agenda|schedule|time/i;
-const COMPACT_DATE = /(?<!\d)(\d{4})(?:0[1-9]|1[0-2])(?:[0-3]\d)?(?!\d)/;
-const UNIX_TIME = /(?<!\d)(\d{9,10})(?:000)?(?!\d)/;
-
-/** How many segments of a path stand in it once more. Numbers count half: dates and shards repeat honestly. */
-function repeatsIn(path: string): number {
-  const seen = new Set<string>();
-  let repeats = 0;
-  for (const segment of path.slice(1).split('/')) {
-    if (seen.has(segment)) repeats += /^\d+$/.test(segment) ? 0.5 : 1;
-    seen.add(segment);
-  }
-  return repeats;
-}
-
-function yearOf({ pathname, search }: URL): number | undefined {
-  const text = pathname + search;
-  if (!/\d{4}/.test(text)) return undefined;
-  const written = DATES.map((date) => date.exec(text)?.[1]).find(Boolean);
-  if (written && (DATE_WORD.test(text) || /^(19|20)/.test(written))) return Number(written);
-  if (!DATE_WORD.test(text)) return undefined;
-  const compact = COMPACT_DATE.exec(text)?.[1];
-  if (compact) return Number(compact);
-  const seconds = UNIX_TIME.exec(text)?.[1];
-  return seconds ? new Date(Number(seconds) * 1000).getUTCFullYear() : undefined;
-}
+/** With no more repeats than this, an honest tree may hold every arrangement of its folders. */
+const HONEST_REPEATS = 2;
+/** Of the limit on combinations, the part that one set of folder names gets: 8 paths by default. */
+const ARRANGEMENTS_SHARE = 1 / 250;
+/** The length limit allows one folder for each so many characters: 51 by default. */
+const CHARACTERS_PER_FOLDER = 80;
+const LEAST_FOLDERS = 50;
 
 const referrerOf = ({ referrer }: Candidate): URL | null => URL.parse(referrer ?? '');
 
-/** The repeats in a path that has more of them than its referrer's, which had some already; otherwise 0. */
-function growingRepeats(candidate: Candidate): number {
-  const repeats = repeatsIn(candidate.url.pathname);
-  if (repeats === 0) return 0;
-  const before = repeatsIn(referrerOf(candidate)?.pathname ?? '/');
-  return before > 0 && repeats > before ? repeats : 0;
+/** Whether a URL has more of something than a limit, and got there by a step from a referrer that had some too. */
+function growsPast(limit: number, measure: (url: URL) => number, candidate: Candidate): boolean {
+  const now = measure(candidate.url);
+  const referrer = now > limit && referrerOf(candidate);
+  const before = referrer ? measure(referrer) : 0;
+  return before > 0 && now > before;
+}
+
+function repeatedSegmentsRule(max: number): Omit<Rule, 'name'> {
+  const repeats = (link: Candidate): boolean =>
+    (growsPast(max, repeatedFolders, link) && circlingFolders(link.url) > max) ||
+    growsPast(max, repeatedParameters, link) ||
+    stutterOf(link.url.href, link.referrer ?? '') > max + 1;
+  return only((link) => !repeats(link), `it keeps growing, past ${max} repeats of its own parts`);
+}
+
+function urlLengthRule(max: number): Omit<Rule, 'name'> {
+  const tooLong = ignore(`it is longer than ${max} characters`);
+  const folders = Math.max(LEAST_FOLDERS, Math.floor(max / CHARACTERS_PER_FOLDER));
+  const tooDeep = ignore(`its path keeps growing, past ${folders} folders`);
+  return {
+    judge(link) {
+      if (link.url.href.length > max && link.kind !== 'start') return tooLong;
+      return growsPast(folders, folderDepth, link) ? tooDeep : undefined;
+    },
+  };
 }
 
 /** The name under which a URL counts as one more combination, if its referrer made it out of its own URL. */
 function combinationOf(candidate: Candidate): string | undefined {
   const { url } = candidate;
-  if (!url.search.includes('&')) return growingRepeats(candidate) > 0 ? 'combinations of segments' : undefined;
+  if (!url.search.includes('&'))
+    return growsPast(0, repeatedFolders, candidate) ? 'combinations of segments' : undefined;
   const referrer = referrerOf(candidate);
   if (referrer?.pathname !== url.pathname || referrer.host !== url.host) return undefined;
   const filtersOf = ({ searchParams }: URL): string[] =>
@@ -69,20 +66,45 @@ function combinationOf(candidate: Candidate): string | undefined {
   return isMix ? `combinations of ${url.pathname}` : undefined;
 }
 
+/** The name under which a path counts as one more arrangement of its folders, if it grew by repeating one. */
+function arrangementOf(candidate: Candidate): string | undefined {
+  if (!growsPast(HONEST_REPEATS, repeatedFolders, candidate)) return undefined;
+  const { pathname, search } = candidate.url;
+  const names = [...new Set(pathname.split('/'))];
+  // Numbered shards and tiles are arranged in every way.
+  if (search !== '' || names.some((name) => /\d/.test(name))) return undefined;
+  return `combinations in ${names.sort().join('/')}`;
+}
+
+function count(tallies: Candidate['site']['tallies'], name: string): void {
+  if (tallies[name] === undefined) {
+    // A trap's count soon outgrows the others, so forgetting the smallest loses nothing.
+    const counted = Object.entries(tallies).filter(([other]) => other.startsWith('combinations'));
+    if (counted.length >= MAX_TALLIES) delete tallies[counted.reduce((a, b) => (b[1] < a[1] ? b : a))[0]];
+  }
+  tallies[name] = (tallies[name] ?? 0) + 1;
+}
+
 function combinationsRule(max: number): Omit<Rule, 'name'> {
-  const passes = (candidate: Candidate): boolean => (candidate.site.tallies[combinationOf(candidate) ?? ''] ?? 0) < max;
+  const kinds = [
+    {
+      nameOf: combinationOf,
+      limit: max,
+      refusal: ignore(`its page has already made ${max} combinations of its own URL`),
+    },
+    {
+      nameOf: arrangementOf,
+      limit: Math.ceil(max * ARRANGEMENTS_SHARE),
+      refusal: ignore('it is yet another arrangement of the same folders'),
+    },
+  ];
   return {
-    ...only(passes, `its page has already made ${max} combinations of its own URL`),
-    admitted(candidate) {
-      const name = combinationOf(candidate);
-      if (name === undefined) return;
-      const { tallies } = candidate.site;
-      if (tallies[name] === undefined) {
-        // A trap's count soon outgrows the others, so forgetting the smallest loses nothing.
-        const counted = Object.entries(tallies).filter(([other]) => other.startsWith('combinations'));
-        if (counted.length >= MAX_TALLIES) delete tallies[counted.reduce((a, b) => (b[1] < a[1] ? b : a))[0]];
+    judge: (link) => kinds.find(({ nameOf, limit }) => (link.site.tallies[nameOf(link) ?? ''] ?? 0) >= limit)?.refusal,
+    admitted(link) {
+      for (const { nameOf } of kinds) {
+        const name = nameOf(link);
+        if (name !== undefined) count(link.site.tallies, name);
       }
-      tallies[name] = (tallies[name] ?? 0) + 1;
     },
   };
 }
@@ -101,18 +123,8 @@ function calendarRule({ yearsAhead, yearsBack }: TrapSettings, thisYear: number)
 export function trapRules(settings: TrapSettings, thisYear: number): Rule[] {
   const { repeatedSegments, urlLength, yearsAhead, yearsBack, combinations } = settings;
   const rules: Record<(typeof TRAP_RULES)[number], Omit<Rule, 'name'> | 0> = {
-    repeatedSegments:
-      repeatedSegments &&
-      only(
-        (link) => growingRepeats(link) <= repeatedSegments,
-        `its path keeps growing, past ${repeatedSegments} repeated segments`,
-      ),
-    urlLength:
-      urlLength &&
-      only(
-        ({ url, kind }) => url.href.length <= urlLength || kind === 'start',
-        `it is longer than ${urlLength} characters`,
-      ),
+    repeatedSegments: repeatedSegments && repeatedSegmentsRule(repeatedSegments),
+    urlLength: urlLength && urlLengthRule(urlLength),
     calendar: yearsAhead + yearsBack && calendarRule(settings, thisYear),
     combinations: combinations && combinationsRule(combinations),
   };

@@ -86,6 +86,8 @@ describe('duplicate keys', () => {
     ['/p', '/p?utm_source=x&UTM_medium=y'],
     ['/p?a=1', '/p;JSESSIONID=1F?a=1&PHPSESSID=2'],
     ['/a/b', '/a;jsessionid=1/b?ASPSESSIONIDQQGG=x'],
+    ['/p', `/p?sid=${'0a'.repeat(16)}&_=1700000000000`],
+    ['/app/p.aspx', '/app/(X(1)S(lit3py55t21z5v55vlm25s55))/p.aspx'],
     ['/~me/%c3%a9', '/%7Eme/%C3%A9'],
   ])('%s is %s', (a, b) => expect(same(a, b)).toBe(true));
 
@@ -95,6 +97,8 @@ describe('duplicate keys', () => {
     ['/a/b', '/a%2Fb'],
     ['/p', '/p/'],
     ['/p', '/P'],
+    ['/p?sid=1', '/p?sid=2'],
+    ['/p', '/p?sid=123e4567-e89b-12d3-a456-426614174000'],
     ['/p;v=1', '/p;v=2'],
     ['/Book(1)', '/Book(2)'],
   ])('%s is not %s', (a, b) => expect(same(a, b)).toBe(false));

@@ -189,6 +189,7 @@ describe('traps', () => {
 
   test.each([
     ['repeatedSegments', '/a/b/a/b/a/', '/a/b/a/b/a/b/a/'],
+    ['calendar', `/calendar/${year + 2}`, `/calendar/${year + 3}`],
     ['urlLength', '/', `/?q=${'x'.repeat(5000)}`],
     ['calendar', `/cal/${year + 2}/12`, `/cal/${year + 3}/01`],
     ['calendar', `/?month=12&year=${year + 2}`, `/?month=1&year=${year + 3}`],
@@ -199,6 +200,11 @@ describe('traps', () => {
 
   test.each([
     ['/', '/a/b/a/b/a/b/a/b'],
+    ['/m/a/m/b/m/c/m/d/', '/m/a/m/b/m/c/m/d/m/'],
+    ['/src/main/java/org/x/src/main/java/org/', '/src/main/java/org/x/src/main/java/org/x/'],
+    ['/cart?q=1&q=1', '/cart?q=1&q=1&page=2'],
+    ['/list?a=1', '/login?next=%2Flist%3Fa%3D1'],
+    ['/item/111111', '/item/1111111'],
     ['/0/0/0/0/', '/0/0/0/0/0/'],
     ['/archive', '/archive/1851/09/18'],
     [`/blog/${year - 20}/01`, `/blog/${year - 21}/12`],

@@ -29,6 +29,13 @@ async function readText(file: string): Promise<string> {
   }
 }
 
+/** Text pasted from a web page has no-break spaces where it is indented, and after its colons. */
+function tidy(text: string): string {
+  return text
+    .replace(/\r\n?/g, '\n')
+    .replace(/^[ \u00a0]*(?:[\w-]+:\u00a0)?/gm, (start) => start.replaceAll('\u00a0', ' '));
+}
+
 /** A key with nothing after it, such as a section whose lines are all commented out, says nothing. */
 function withoutNulls(value: unknown): unknown {
   if (!isTree(value)) return value;
@@ -40,7 +47,7 @@ function withoutNulls(value: unknown): unknown {
 export async function loadConfigFile(file: string): Promise<Config> {
   const [text, yaml] = await Promise.all([readText(file), import('yaml')]);
   const lineCounter = new yaml.LineCounter();
-  const document: Document = yaml.parseDocument(text.replace(/\r\n?/g, '\n'), {
+  const document: Document = yaml.parseDocument(tidy(text), {
     lineCounter,
     merge: true,
     prettyErrors: false, // They quote the line, which may hold a secret.
@@ -51,7 +58,9 @@ export async function loadConfigFile(file: string): Promise<Config> {
   };
   const refuse = (offset: number, cause: unknown): UsageError =>
     new UsageError('bad-config', `${place(offset)}: ${messageOf(cause)}.`, {
-      hint: 'Mend the syntax there. Indent with spaces, and put a value that starts with * or holds ${…} in quotes.',
+      hint: /\.json$/i.test(file)
+        ? 'Mend the syntax there. JSON has no comments; a YAML file can have them.'
+        : 'Mend the syntax there. Indent with spaces, and put a value that starts with * or holds ${…} in quotes.',
     });
 
   /** Where the deepest part of `path` that the file has is written. */

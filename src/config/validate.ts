@@ -34,6 +34,9 @@ function wordIssue(issue: z.core.$ZodRawIssue): string | undefined {
     case 'unrecognized_keys':
       return Object.keys(Object(issue.inst).shape ?? {}).join(' ');
     case 'invalid_type':
+      if (issue.expected === 'number' && typeof issue.input === 'string' && /^[\d.]+$/.test(issue.input)) {
+        return 'expected a number, without quotes';
+      }
       return `${issue.input === undefined ? 'missing; ' : ''}expected ${TYPE_NAMES[issue.expected] ?? issue.expected}`;
     case 'invalid_value':
       if (typeof issue.input !== 'string') return `expected ${issue.values.join(' or ')}`;

@@ -133,3 +133,18 @@ describe('a URL list', () => {
     await expect(parseUrlList(Buffer.from(content), 'list')).rejects.toThrow(message);
   });
 });
+
+describe('a configuration that was pasted together', () => {
+  test('may be indented with no-break spaces', async () => {
+    expect(await load('limits:\n\u00a0\u00a0depth:\u00a03')).toEqual({ limits: { depth: 3 } });
+  });
+
+  test('stays UTF-8 in spite of a stray byte', async () => {
+    const content = Buffer.concat([Buffer.from('exclude: [/café]\n# '), Buffer.from([0x92])]);
+    expect(await load(content)).toEqual({ exclude: ['/café'] });
+  });
+
+  test('is told that its number is in quotes', async () => {
+    await expect(load('limits: { depth: "3" }')).rejects.toThrow('expected a number, without quotes');
+  });
+});

@@ -26,6 +26,16 @@ const ALPHABETS: Candidate[] = [
   ['windows-1256', /[اليمونرت]/g, 0.45],
 ];
 
+/** The letters that Czech and Slovak, Polish, Hungarian, and Croatian and Slovene add to ASCII. */
+const CENTRAL = [/[áäčďéěíĺľňóôŕřšťúůýž]/gi, /[ąćęłńóśźż]/gi, /[áéíóöőúüű]/gi, /[čćđšž]/gi];
+/** The same for French, Italian, Spanish and Catalan, Portuguese, the Nordic languages with German, and Icelandic. */
+const WESTERN = [
+  ...[/[àâçéèêëîïôùûüœ]/gi, /[àèéìòù]/gi, /[áàçéèíïóòúüñ¿¡]/gi, /[áàâãçéêíóôõú]/gi],
+  ...[/[åäæéöõøüßšž]/gi, /[áæðéíóöúýþø]/gi],
+];
+/** Signs that are the same in Windows-1250 and 1252. */
+const SIGNS = /[\u00a0€§©«®°·»\u2013-\u2122]/g;
+
 /** Guesses the encoding of a body that names none and is not valid UTF-8. */
 export function detectCharset(body: Buffer): string {
   const start = Math.max(
@@ -40,8 +50,19 @@ export function detectCharset(body: Buffer): string {
   const high = bytes.replace(/[\0-\x7f]+/g, '');
   // In the Latin script, three accented letters seldom stand together.
   const inRuns = bytes.match(/[\x80-\xff]{3,}/g)?.join('').length ?? 0;
-  if (high.length < LEAST_EVIDENCE || inRuns < high.length / 4) return 'windows-1252';
-  return likeliest(sample, LARGE_SCRIPTS) ?? likeliest(sample, ALPHABETS) ?? 'windows-1252';
+  if (inRuns < high.length / 4 || high.length < LEAST_EVIDENCE) return latinCharset(sample);
+  return likeliest(sample, LARGE_SCRIPTS) ?? likeliest(sample, ALPHABETS) ?? latinCharset(sample);
+}
+
+/** Central European only if one such language has nearly all the letters, and no Western language comes close. */
+function latinCharset(sample: Buffer): string {
+  const fit = (charset: string, languages: RegExp[]): number => {
+    const letters = wideText(sample, charset).replace(SIGNS, '');
+    return letters.length < LEAST_EVIDENCE ? 0 : Math.max(...languages.map((language) => shareOf(language, letters)));
+  };
+  const [windows, iso] = [fit('windows-1250', CENTRAL), fit('iso-8859-2', CENTRAL)];
+  if (Math.max(windows, iso) < Math.max(0.95, fit('windows-1252', WESTERN) + 0.1)) return 'windows-1252';
+  return iso > windows ? 'iso-8859-2' : 'windows-1250';
 }
 
 function likeliest(sample: Buffer, candidates: Candidate[]): string | undefined {

@@ -54,10 +54,11 @@ const SIGNATURES: [RegExp, string][] = [
   // biome-ignore-end lint/suspicious/noControlCharactersInRegex: see above
 ];
 
-/** MIME Sniffing, 7.1. Unlike the standard, it looks past a UTF-8 byte-order mark. */
-export function sniffMediaType(firstBytes: Buffer): string {
+/** MIME Sniffing, 7.1. Unlike the standard, it looks past a UTF-8 byte-order mark, and knows a stylesheet by its name. */
+export function sniffMediaType(firstBytes: Buffer, url?: URL): string {
   const head = firstBytes.toString('latin1', 0, SNIFF_LENGTH).replace(/^\xef\xbb\xbf/, '');
-  return SIGNATURES.find(([signature]) => signature.test(head))?.[1] ?? 'text/plain';
+  const textType = url?.pathname.endsWith('.css') ? 'text/css' : 'text/plain';
+  return SIGNATURES.find(([signature]) => signature.test(head))?.[1] ?? textType;
 }
 
 export function isHtml(mediaType: string): boolean {

@@ -1,6 +1,6 @@
 import type { SiteSettings } from '../config/schema.js';
 import type { Discoverer } from '../discover/discoverer.js';
-import { declaredMediaType, sniffMediaType } from '../discover/media-type.js';
+import { declaredMediaType, SNIFF_LENGTH, sniffMediaType } from '../discover/media-type.js';
 import type { Findings } from '../discover/source.js';
 import { isTransient } from '../fetch/failure.js';
 import { statusFailure } from '../fetch/retry.js';
@@ -22,8 +22,6 @@ import type { Rulebook } from '../rules/rulebook.js';
 import { throwIfFatal } from './fatal.js';
 import { isSitemap, keepBody, type Reading, readDocument, readSitemap } from './read.js';
 
-/** The resource header of MIME Sniffing, 5.2. */
-const SNIFFED_BYTES = 1445;
 /** It has no body: whoever made the request conditional fills in the visit. */
 const NOT_MODIFIED = 304;
 
@@ -120,7 +118,7 @@ async function parse(reading: Reading, site: Site, tools: VisitTools): Promise<D
   const { visit, url, body, limits } = reading;
   const { result, task } = visit;
   const { method, depth, referrer, kind, source, guess } = task;
-  result.contentType ??= sniffMediaType(await body.peek(SNIFFED_BYTES));
+  result.contentType ??= sniffMediaType(await body.peek(SNIFF_LENGTH), url);
   const response = { status: result.status ?? 0, contentType: result.contentType, size: result.size };
   const decision = tools.rules.judge('parse', {
     url,
@@ -174,7 +172,7 @@ export async function visitTask(
     if (isRedirect(response)) followRedirect(reading, response);
     else if (response.status >= 400) fail(visit, statusFailure(response));
     else decision = await parse(reading, site, tools);
-    const hasBody = visit.result.state !== 'parse-error' && response.status !== NOT_MODIFIED;
+    const hasBody = !(decision && visit.result.error) && response.status !== NOT_MODIFIED;
     if (hasBody && tools.needsBody(visit)) await keepBody(reading, limits.bodySize);
     await response.body.discard();
   } catch (error) {

@@ -50,10 +50,16 @@ describe('a page that names no encoding', () => {
     ['windows-1253', 'Σε αυτή τη σελίδα θα βρείτε απαντήσεις στις ερωτήσεις σας.'],
     ['windows-1255', 'בעמוד הזה תמצאו תשובות לשאלות הנפוצות ביותר.'],
     ['windows-1256', 'تجد في هذه الصفحة الإجابات على الأسئلة المتكررة.'],
+    ['windows-1250', 'Příliš žluťoučký kůň úpěl ďábelské ódy, přečtěte si ještě příběh.'],
+    ['windows-1250', 'Zażółć gęślą jaźń: „więcej” znajdą Państwo w książce, którą już wysłaliśmy.'],
+    ['iso-8859-2', 'Zażółć gęślą jaźń: więcej znajdą Państwo w książce, którą już wysłaliśmy.'],
+    ['windows-1250', 'Árvíztűrő tükörfúrógép: bővebb információ és műszaki leírás később.'],
+    ['windows-1252', 'Perché è così? Più caffè, però lunedì è già là, cioè giù in città, né più né sì.'],
+    ['windows-1252', 'Søren købte øl og rødgrød på færgen, før København løb tør for smør og grøn kål, én café.'],
     ['windows-1252', 'Atenção: informação, configuração, instalação, edição, opção, seleção, versão e ação, ação.'],
     ['windows-1252', 'Où était l’élève? Déjà à l’école, près de la forêt. Größe, Füße, ação, coração.'],
   ])('is detected as %s', (charset, text) => {
-    const encoder = /^(windows|koi)/.test(charset) ? createSinglebyteEncoder : createMultibyteEncoder;
+    const encoder = /^(windows|koi|iso)/.test(charset) ? createSinglebyteEncoder : createMultibyteEncoder;
     const html = `<p>${text}</p>`;
     expect(decodeBody(Buffer.from(encoder(charset)(html)), {}, 'text/html')).toEqual({ charset, text: html });
   });

@@ -1,5 +1,6 @@
 // Values for empty fields. They never vary, since a request's body is part of its duplicate key.
 import type { Control } from './control.js';
+import { sampleOf } from './pattern.js';
 
 /** An input type whose values lie on a line, as HTML defines `min`, `max` and `step` for it. */
 interface Scale {
@@ -89,12 +90,14 @@ const TEXTS: Record<string, [string, string, string][]> = {
   password: [['', 'Dragline-1', '']],
 };
 
-/** A value that the control's type, `min`, `max`, `step`, `minlength` and `maxlength` allow. */
+/** A value that the control's type, `min`, `max`, `step`, `minlength`, `maxlength` and plain `pattern` allow. */
 export function generateValue({ type, attributes }: Control): string {
   if (type === 'color') return '#000000';
   if (type === 'file') return 'dragline.txt';
   const scale = SCALES[type];
   if (scale) return onScale(scale, type === 'range' ? { min: '0', max: '100', ...attributes } : attributes);
+  const sample = type === 'email' || type === 'url' ? undefined : sampleOf(attributes.pattern, lengthsOf(attributes));
+  if (sample) return sample;
   const digits = attributes.inputmode === 'numeric' || attributes.inputmode === 'decimal';
   return ofLength(TEXTS[type] ?? [['', digits ? '1' : 'dragline', '']], attributes);
 }
@@ -118,10 +121,15 @@ function onScale(scale: Scale, attributes: Control['attributes']): string {
   return scale.format(base + Math.floor((clamped - base) / step + 1e-9) * step);
 }
 
-function ofLength(shapes: [string, string, string][], attributes: Control['attributes']): string {
+function lengthsOf(attributes: Control['attributes']): { min: number; max: number } {
   const read = (text = ''): number | undefined => [Number.parseInt(text, 10)].find((length) => length >= 0);
   const min = Math.min(read(attributes.minlength) ?? 0, MAX_LENGTH);
   const max = read(attributes.maxlength) ?? Number.POSITIVE_INFINITY;
+  return { min, max };
+}
+
+function ofLength(shapes: [string, string, string][], attributes: Control['attributes']): string {
+  const { min, max } = lengthsOf(attributes);
   for (const [before, word, after] of shapes) {
     const fixed = before.length + after.length;
     if (fixed < max) return before + word.padEnd(min - fixed, word).slice(0, max - fixed) + after;

@@ -29,6 +29,13 @@ export async function readLease(sql: Sql, id: number): Promise<Lease | undefined
   return (await sql<Lease>('SELECT id, shift, host, lane, lanes FROM lease WHERE id = ?', id))[0];
 }
 
+/** The ids of those of the leases that this holder has. */
+export async function heldBy(sql: Sql, holder: string, leases: Lease[]): Promise<Set<number>> {
+  const ids = leases.map(({ id }) => id);
+  const rows = await sql<{ id: number }>('SELECT id FROM lease WHERE id = ANY (?) AND holder = ?', ids, holder);
+  return new Set(rows.map(({ id }) => id));
+}
+
 /** Makes sure that these sites' hosts have leases, and says whether any is new. */
 export async function openLeases(sql: Sql, shift: number, plan: Plan, origins: string[]): Promise<boolean> {
   const rows = [...new Map(origins.map((origin) => [hostOf(origin), new URL(origin)]))].map(([host, url]) => {

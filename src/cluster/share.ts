@@ -4,7 +4,7 @@ import type { Plan } from '../config/resolve.js';
 import type { Entry } from '../engine/ledger.js';
 import { SeenSet } from '../engine/seen.js';
 import type { Territory } from '../engine/territory.js';
-import type { StoredCookie } from '../model/cookie.js';
+import type { Client } from '../fetch/client.js';
 import { DraglineError } from '../model/errors.js';
 import type { Task } from '../model/resource.js';
 import type { Site } from '../model/site.js';
@@ -16,10 +16,11 @@ import { IN_KEYS } from '../store/postgres/store.js';
 import type { PendingQuery } from '../store/store.js';
 import { SqlRunWriter } from '../store/writer.js';
 import { Allowance } from './allowance.js';
-import { cookiesOf, dueTimeOf, loadRobots } from './host.js';
-import { closeIfEmpty, hostOf, type Lease, openLeases, originsOf, reconcileLeases } from './leases.js';
+import { claimHost, cookiesOf, dueTimeOf, type HandOver, leaveHost, loadRobots } from './host.js';
+import { closeIfEmpty, heldBy, hostOf, type Lease, openLeases, originsOf, reconcileLeases } from './leases.js';
 import { Replica } from './replica.js';
 import { isWorking, lockShift, readShift, type ShiftState } from './roster.js';
+import { Turns } from './turns.js';
 
 /**
  * No request starts unless the store has confirmed our leases this recently. Whoever takes over a lease that was not
@@ -43,12 +44,7 @@ export interface ShareParts {
   onLeases(): void;
 }
 
-export interface HandOver {
-  /** When the host may get its next request, in milliseconds since the epoch. */
-  notBefore: number;
-  /** The last holder did not give it back, so its last request may have been a moment ago. */
-  isTakenOver: boolean;
-}
+type Locked = [sql: Sql, shift: ShiftState];
 
 const leaseLost = (): DraglineError => new DraglineError('lease-lost', 'A lease has passed to another worker.');
 
@@ -65,8 +61,10 @@ export class Share implements Territory {
   readonly #replica: Replica;
   readonly #holder = randomUUID();
   readonly #held = new Map<string, Lease>();
+  /** Those that other connections can see to be ours. */
+  readonly #committed = new Set<Lease>();
+  readonly #turns = new Turns<Locked>((work) => this.#locked(work));
   #confirmedAt = 0;
-  #tail: Promise<unknown> = Promise.resolve();
 
   constructor(parts: ShareParts) {
     const { database, session, shift, view, plan, scope } = parts;
@@ -122,7 +120,7 @@ export class Share implements Territory {
 
   async transact(work: () => Promise<Entry>): Promise<Entry> {
     const { plan, shift, onLeases } = this.#parts;
-    const [entry, hasOpened] = await this.#locked(async (sql) => {
+    const [entry, hasOpened] = await this.#turns.take(async ([sql]) => {
       const done = await work();
       for (const { outcome } of done.settled) {
         if (outcome.sent && outcome.visit.task.attempts === 0) this.budget.settle(hostOf(outcome.site.origin));
@@ -141,97 +139,73 @@ export class Share implements Territory {
   }
 
   /** Makes the lease ours, whoever had it. Gives nothing if it is gone, or if the shift wants no work done. */
-  take(
-    lease: Lease,
-    adopt: (domains: string[], cookies: StoredCookie[]) => Promise<void>,
-  ): Promise<HandOver | undefined> {
-    return this.#locked(async (sql, shift) => {
+  async take(lease: Lease, adopt: Client['adoptCookies']): Promise<HandOver | undefined> {
+    const handOver = await this.#turns.take(async ([sql, shift]) => {
       if (!isWorking(shift)) return undefined;
-      const [[handOver], jar] = await Promise.all([
-        sql<HandOver>(
-          `UPDATE lease SET holder = ? FROM lease old WHERE lease.id = ? AND old.id = lease.id
-           RETURNING old.holder IS NOT NULL AS "isTakenOver", (SELECT max(next_turn) FROM site WHERE id = ANY (?)) AS "notBefore"`,
-          ...[this.#holder, lease.id, this.sitesOf(lease.host).map(({ id }) => id)],
-        ),
+      const sites = this.sitesOf(lease.host);
+      const [claimed, { domains, cookies }] = await Promise.all([
+        claimHost(sql, lease, sites, this.#holder),
         cookiesOf(sql, shift.run, lease.host),
-        loadRobots(sql, this.sitesOf(lease.host)),
+        loadRobots(sql, sites),
       ]);
-      if (!handOver) return undefined;
+      if (!claimed) return undefined;
       this.#held.set(lease.host, lease);
       this.budget.open(lease);
-      await Promise.all([adopt(jar.domains, jar.cookies), this.budget.grant(sql, shift.id)]);
-      return handOver;
+      await Promise.all([adopt(domains, cookies), this.budget.grant(sql, shift.id)]);
+      return claimed;
     });
+    if (handOver) this.#committed.add(lease);
+    return handOver;
   }
 
   /** Gives a lease back, and says in how many milliseconds there is more to do, if there is. */
-  async release(lease: Lease, notBefore: number): Promise<number | undefined> {
-    const delay = await this.#locked(async (sql, shift) => {
+  async release(lease: Lease, nextTurn: number): Promise<number | undefined> {
+    const delay = await this.#turns.take(async ([sql, shift]) => {
       const sites = this.sitesOf(lease.host);
       const limit = this.budget.reached(lease.host);
       const isShort = sites.some(({ origin }) => this.budget.exhausted(new URL(origin)));
       const due = shift.ending ? undefined : await dueTimeOf(sql, sites, lease, limit !== undefined);
       this.#held.delete(lease.host);
+      this.#committed.delete(lease);
       this.budget.close(lease);
       for (const site of sites) site.robots = null;
-      await this.#saveTurn(sql, lease, notBefore, due !== undefined);
+      await leaveHost(sql, lease, sites, nextTurn, due !== undefined);
       if (limit === 'pages') await reconcileLeases(sql, shift.id, shift.run, this.#parts.plan);
-      await closeIfEmpty(sql, shift.id);
-      if (due === undefined) return undefined;
-      const pauses = sites.filter(({ queued }) => queued > 0).map((site) => site.notBefore);
-      return Math.max(Math.max(due, notBefore, Math.min(...pauses)) - Date.now(), isShort ? ALLOWANCE_WAIT_MS : 0);
+      if (due === undefined) return closeIfEmpty(sql, shift.id).then(() => undefined);
+      const pauses = sites.filter(({ queued }) => queued > 0).map(({ notBefore }) => notBefore);
+      return Math.max(Math.max(due, nextTurn, Math.min(...pauses)) - Date.now(), isShort ? ALLOWANCE_WAIT_MS : 0);
     });
     if (delay === undefined) this.#parts.onLeases();
     return delay;
   }
 
-  /** Confirms our leases, and gives the shift as it stands. */
-  heartbeat(): Promise<ShiftState | undefined> {
-    const { session, shift } = this.#parts;
-    return this.#inTurn(async () => (await Promise.all([readShift(session.sql, shift.id), this.#confirm()]))[0]);
+  /** Confirms our leases, and gives the shift as it stands. It does not wait for the lock. */
+  async heartbeat(): Promise<ShiftState | undefined> {
+    const { database, shift } = this.#parts;
+    await this.#confirm(database.sql, [...this.#committed]);
+    return readShift(database.sql, shift.id);
   }
 
-  /** The host's next turn is kept with its sites, since the lease goes whenever it has no work. */
-  #saveTurn(sql: Sql, { id, host }: Lease, notBefore: number, hasWork: boolean): Promise<unknown> {
-    const sites = this.sitesOf(host).map((site) => site.id);
-    return Promise.all([
-      sql('UPDATE site SET next_turn = greatest(next_turn, ?) WHERE id = ANY (?)', notBefore, sites),
-      sql(hasWork ? 'UPDATE lease SET holder = NULL, reserved = 0 WHERE id = ?' : 'DELETE FROM lease WHERE id = ?', id),
-    ]);
-  }
-
-  async #confirm(): Promise<void> {
-    const [asked, ids] = [Date.now(), [...this.#held.values()].map(({ id }) => id)];
-    const ours = await this.#parts.session.sql(
-      'SELECT FROM lease WHERE id = ANY (?) AND holder = ?',
-      ids,
-      this.#holder,
-    );
-    if (ours.length < ids.length) throw leaseLost();
-    this.#confirmedAt = asked;
+  async #confirm(sql: Sql, leases: Lease[]): Promise<void> {
+    const asked = Date.now();
+    const ours = await heldBy(sql, this.#holder, leases);
+    // One that we have given back in the meantime is not lost.
+    if (leases.some((lease) => !ours.has(lease.id) && this.#held.get(lease.host) === lease)) throw leaseLost();
+    this.#confirmedAt = Math.max(this.#confirmedAt, asked);
   }
 
   /** A transaction in which nobody else writes to the run, our leases are still ours, and our memory is up to date. */
-  #locked<Value>(work: (sql: Sql, shift: ShiftState) => Promise<Value>): Promise<Value> {
+  #locked(work: (context: Locked) => Promise<void>): Promise<void> {
     const { session, shift: ours, onChange } = this.#parts;
-    return this.#inTurn(() =>
-      inTransaction(session.sql, async (sql) => {
-        const [shift, changed] = await Promise.all([
-          lockShift(sql, ours.id),
-          this.#replica.catchUp(sql),
-          this.#confirm(),
-        ]);
-        if (!shift) throw leaseLost();
-        for (const site of changed) if (this.covers(site)) onChange(site);
-        return work(sql, shift);
-      }),
-    );
-  }
-
-  /** Once something has failed nothing follows, for memory no longer matches the store. */
-  #inTurn<Value>(work: () => Promise<Value>): Promise<Value> {
-    const result = this.#tail.then(work);
-    this.#tail = result;
-    return result;
+    return inTransaction(session.sql, async (sql) => {
+      const [shift, changed] = await Promise.all([
+        lockShift(sql, ours.id),
+        this.#replica.catchUp(sql),
+        this.#confirm(sql, [...this.#held.values()]),
+      ]);
+      if (!shift) throw leaseLost();
+      for (const site of changed) if (this.covers(site)) onChange(site);
+      await work([sql, shift]);
+    });
   }
 }

@@ -2,8 +2,9 @@ import { STOP_GRACE_MS } from '../engine/shift.js';
 import type { Throttle } from '../frontier/throttle.js';
 import { robotsPolicy } from '../rules/robots-rule.js';
 import type { Equipment } from './equipment.js';
+import type { HandOver } from './host.js';
 import type { Lease } from './leases.js';
-import { type HandOver, TRUST_MS } from './share.js';
+import { TRUST_MS } from './share.js';
 
 const HEARTBEAT_MS = TRUST_MS / 8;
 /** A station that has had no lease for this long closes, and frees its connections and its browser. */

@@ -176,7 +176,7 @@ export class Engine {
   /** Commits all that the requests so far have led to, what listeners add on hearing of it included. */
   async settle(): Promise<void> {
     await this.#parts.outbox.drain();
-    await this.#recorder.flush();
+    await this.#recorder.settle();
   }
 
   /** Starts no more requests. Those still in flight after `graceMs` are cut off, and stay pending. */

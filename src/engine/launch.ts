@@ -13,6 +13,11 @@ export type Launch = Pick<ShiftParts, 'plan' | 'rules' | 'writer' | 'resumed'>;
 /** Checks all that can be checked of a new run before there is a database. */
 export function planNewRun(config: Config): Plan {
   const plan = planRun(config);
+  if (plan.settings.detach && !plan.settings.cluster) {
+    throw new UsageError('bad-usage', "Only a cluster's run can go on by itself.", {
+      hint: 'Add --cluster, or leave out --detach.',
+    });
+  }
   if (plan.starts.length > 0 || plan.settings.fromRun !== undefined) return plan;
   throw new UsageError('no-start', 'There is no URL to start from.', {
     hint: 'Give one, or a list with --input, or set `start` in the configuration.',

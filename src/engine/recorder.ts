@@ -65,6 +65,11 @@ export class Recorder {
     });
   };
 
+  /** The same, but with no transaction if nothing waits. */
+  settle(): Promise<void> {
+    return this.#outcomes.length + this.#sites.size > 0 ? this.flush() : this.#tail;
+  }
+
   #schedule(now: boolean): void {
     if (now) this.#soon ??= setImmediate(this.flush);
     else this.#timer ??= setTimeout(this.flush, BATCH.waitMs);

@@ -27,8 +27,9 @@ const ROUTE_COLUMNS =
   'r.id, r.key, coalesce(r.url, r.key) AS url, r.method, r.depth, r.kind, r.source, r.guess, r.attempts, coalesce(p.url, p.key) AS referrer';
 const WITH_REFERRER = 'FROM resource r LEFT JOIN resource p ON p.id = r.referrer';
 
-/** The decision that refused resource `r`, as `d`. */
+/** The decision that refused resource `r`, as `d`. What a handler aborted, no rule refused. */
 export const JOIN_REFUSAL = `LEFT JOIN decision d ON d.id = CASE
+    WHEN r.error_code = 'handler-aborted' THEN NULL
     WHEN r.state = 'parse-ignored' THEN r.parse_decision
     WHEN r.state IN ('fetch-ignored', 'fetch-forbidden') THEN coalesce(r.robots_decision, r.fetch_decision) END`;
 

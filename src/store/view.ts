@@ -11,6 +11,9 @@ const PAGE_SIZE = 1000;
 /** A link set can hold thousands of links. */
 const LINK_SETS_PAGE_SIZE = 100;
 
+/** An incremental run copies the size of a page that it did not have to read. */
+const WAS_READ = "NOT EXISTS (SELECT 1 FROM note WHERE page = r.id AND name = 'unchanged')";
+
 type Flags<Value> = { [Key in keyof Value]: Value[Key] extends boolean ? number : Value[Key] };
 type LinkSetRow = Flags<stored.LinkTag> & { targets: string; places: string | null };
 
@@ -21,6 +24,13 @@ interface Paging {
   column: 'id' | 'key';
   after?: string | number | undefined;
   size?: number | undefined;
+}
+
+interface FoundQuery extends Pick<Paging, 'after' | 'size'> {
+  /** The id of a page. */
+  from: number | undefined;
+  condition?: string;
+  parameters?: string[];
 }
 
 function conditionsOf(run: number, query: stored.ResourceQuery): Condition[] {
@@ -63,7 +73,7 @@ export class SqlRunView implements stored.RunView {
   async totals(): Promise<stored.Totals> {
     const groups = await this.#query<{ state: ResourceState; rule: string | null; count: number; bytes: number }>(
       `SELECT r.state, CASE WHEN r.kind <> 'sitemap' OR r.guess = 0 THEN d.rule END AS rule, count(*) AS count,
-         coalesce(sum(CASE WHEN r.checksum IS NOT NULL THEN r.size END), 0) AS bytes
+         coalesce(sum(CASE WHEN r.checksum IS NOT NULL AND ${WAS_READ} THEN r.size END), 0) AS bytes
        FROM resource r ${rows.JOIN_REFUSAL} WHERE r.run = ? GROUP BY 1, 2`,
       this.id,
     );
@@ -115,11 +125,16 @@ export class SqlRunView implements stored.RunView {
     return { fetch: { ...deciding, steps: [...fetch.steps, ...robots.steps] }, parse: parse ?? null };
   }
 
-  async *linkSets({ from, to }: stored.LinkQuery = {}): AsyncIterable<stored.Found<stored.LinkSet>[]> {
+  async *linkSets({ from, to, after }: stored.LinkQuery = {}): AsyncIterable<stored.Found<stored.LinkSet>[]> {
     // Most sets that lack the id do not even hold its digits, and are never unpacked.
-    const likely = to === undefined ? '' : `AND f.targets LIKE '%${Number(to)}%'`;
+    const condition = to === undefined ? '' : `AND f.targets LIKE '%${Number(to)}%'`;
     const columns = 'f.source, f.kind, f.guess, f.nofollow, f.targets, f.places';
-    for await (const batch of this.#found<LinkSetRow>('link_set', columns, from, likely, [], LINK_SETS_PAGE_SIZE)) {
+    for await (const batch of this.#found<LinkSetRow>('link_set', columns, {
+      from,
+      after,
+      condition,
+      size: LINK_SETS_PAGE_SIZE,
+    })) {
       const sets = batch.map((row) => ({
         ...row,
         guess: row.guess > 0,
@@ -151,28 +166,24 @@ export class SqlRunView implements stored.RunView {
   }
 
   emails(from?: number): AsyncIterable<stored.Found<{ address: string }>[]> {
-    return this.#found('email', 'f.address', from);
+    return this.#found('email', 'f.address', { from });
   }
 
   malformed(from?: number): AsyncIterable<stored.Found<MalformedLink>[]> {
-    return this.#found('bad_link', 'f.href, f.source, f.line, f."column", f.text', from);
+    return this.#found('bad_link', 'f.href, f.source, f.line, f."column", f.text', { from });
   }
 
-  async *items(from?: number, after = 0): ReturnType<stored.RunView['items']> {
-    for await (const batch of this.#found<{ name: string; key: string | null; data: string }>(
-      'item',
-      'f.name, f.key, f.data',
-      from,
-      `AND f.id > ${Number(after)}`,
-    )) {
+  async *items(from?: number, after?: number): ReturnType<stored.RunView['items']> {
+    type Row = { name: string; key: string | null; data: string };
+    for await (const batch of this.#found<Row>('item', 'f.name, f.key, f.data', { from, after })) {
       yield batch.map((row) => ({ ...row, data: JSON.parse(row.data) }));
     }
   }
 
   async *notes(name: string | undefined, from?: number): ReturnType<stored.RunView['notes']> {
-    const [condition, names] = name === undefined ? ['', []] : ['AND f.name = ?', [name]];
+    const [condition, parameters] = name === undefined ? ['', []] : ['AND f.name = ?', [name]];
     type Row = { name: string; value: string };
-    for await (const batch of this.#found<Row>('note', 'f.name, f.value', from, condition, names)) {
+    for await (const batch of this.#found<Row>('note', 'f.name, f.value', { from, condition, parameters })) {
       yield batch.map((row) => ({ ...row, value: JSON.parse(row.value) }));
     }
   }
@@ -185,15 +196,12 @@ export class SqlRunView implements stored.RunView {
   #found<Row>(
     table: string,
     columns: string,
-    from?: number,
-    condition = '',
-    parameters: string[] = [],
-    size = PAGE_SIZE,
+    { from, after, condition = '', parameters = [], size }: FoundQuery,
   ): AsyncIterable<stored.Found<Row>[]> {
     const sql = `SELECT f.id, f.page AS "pageId", coalesce(p.url, p.key) AS page, ${columns}
       FROM ${table} f JOIN resource p ON p.id = f.page
       WHERE ${from === undefined ? 'f.run' : 'f.page'} = ? ${condition}`;
-    return this.#pages(sql, [from ?? this.id, ...parameters], { table: 'f', column: 'id', size });
+    return this.#pages(sql, [from ?? this.id, ...parameters], { table: 'f', column: 'id', after, size });
   }
 
   /** Pages through a query by a unique column, so that no cursor stays open between batches. */

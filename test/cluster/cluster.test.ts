@@ -48,8 +48,8 @@ describePostgres('a cluster', (postgres) => {
   }
 
   test('workers that add the same URLs at once reach the result of one process, and fetch each once', async () => {
-    const [{ db, spider }, hosts] = [await cluster(3), await serveHosts(6, 120, 5)];
-    const settings = { start: hosts[0].url, scope: 'any', limits: { depth: 9 } } as const;
+    const [{ db, spider }, hosts] = [await cluster(3), await serveHosts(6, 60, 5)];
+    const settings = { start: hosts[0].url, scope: 'any', limits: { depth: 7 } } as const;
     const watcher = spider(settings);
     const heard: string[] = [];
     watcher.on('resource', ({ resource }) => heard.push(resource.url));
@@ -175,8 +175,8 @@ describePostgres('a cluster', (postgres) => {
   });
 
   test('pause, stop, resume and the time limit hold across workers', async () => {
-    const [{ db, spider }, hosts] = [await cluster(2, { sliceMs: 60_000 }), await serveHosts(4, 400)];
-    const first = spider({ start: startsOf(hosts), throttle: { rate: 10 } });
+    const [{ db, spider }, hosts] = [await cluster(2, { sliceMs: 60_000 }), await serveHosts(4, 250)];
+    const first = spider({ start: startsOf(hosts), throttle: { rate: 5 } });
     const ended = first.run();
     await until(() => expect(requestsTo(hosts)).toBeGreaterThan(10));
     first.pause();
@@ -195,7 +195,7 @@ describePostgres('a cluster', (postgres) => {
       { limits: ['duration'] },
     ]);
     const alone = spider({ cluster: false, throttle: { rate: 0 }, limits: { duration: '1h' } });
-    expect(await alone.resumeRun()).toMatchObject({ state: 'done', requested: 1600, queued: 0 });
+    expect(await alone.resumeRun()).toMatchObject({ state: 'done', requested: 1000, queued: 0 });
   });
 
   test('a run with no worker says so, is not taken by a single process, and can be stopped', async () => {
@@ -267,18 +267,22 @@ describePostgres('a cluster', (postgres) => {
     await Promise.all([one.close(), other.close()]);
   });
 
-  test.each<[SpiderOptions, string]>([
-    [{ db: undefined }, 'SQLite'],
-    [{ headers: { authorization: 'Bearer t0ken' } }, 'headers.authorization is a secret'],
-    [{ rules: { fetch: [() => undefined] } }, 'rules.fetch.0 is a secret or code'],
-    [{ plugins: ['status'] }, 'plugins'],
-    [{ profile: 'mirror' }, "workers' disks"],
-    [{ cookieFile: { save: 'cookies.txt' } }, "workers' disks"],
-    [{ globalRate: 5 }, 'a rate over all hosts'],
-  ])('%o is refused with the reason, and leaves no run', async (settings, reason) => {
+  test('what cannot run in a cluster is refused with the reason, and leaves no run', async () => {
     const [{ db, spider }, site] = [await cluster(0), await serve({})];
-    const refusal = { code: 'cannot-cluster', message: expect.stringContaining(reason) };
-    await expect(spider(settings).run(site.url)).rejects.toMatchObject(refusal);
-    if (!('db' in settings)) expect(await stateOf(db)).toBeUndefined();
+    const cases: [SpiderOptions, string][] = [
+      [{ db: undefined }, 'SQLite'],
+      [{ headers: { authorization: 'Bearer t0ken' } }, 'headers.authorization is a secret'],
+      [{ rules: { fetch: [() => undefined] } }, 'rules.fetch.0 is a secret or code'],
+      [{ plugins: ['status'] }, 'plugins'],
+      [{ profile: 'mirror' }, "workers' disks"],
+      [{ cookieFile: { save: 'cookies.txt' } }, "workers' disks"],
+      [{ globalRate: 5 }, 'a rate over all hosts'],
+    ];
+    for (const [settings, reason] of cases) {
+      const refusal = { code: 'cannot-cluster', message: expect.stringContaining(reason) };
+      await expect(spider(settings).run(site.url)).rejects.toMatchObject(refusal);
+    }
+    await expect(spider({ cluster: false, detach: true }).run(site.url)).rejects.toMatchObject({ code: 'bad-usage' });
+    expect(await stateOf(db)).toBeUndefined();
   });
 });

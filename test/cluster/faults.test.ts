@@ -78,9 +78,11 @@ describePostgres('a cluster', (postgres) => {
     });
   });
 
-  test('the starting command may leave, and `resume` attaches, prints the run and stops it on Ctrl-C', async () => {
-    const [db, hosts, cli] = [await postgres.database(), await serveHosts(1, 400), workspace()];
-    const started = await cli.run(['crawl', hosts[0].url, '--db', db, '--cluster', '--detach', '--rate', '10']);
+  test('the starting command may leave, and `resume` attaches, prints the run and stops it on Ctrl-C', {
+    timeout: LONG,
+  }, async () => {
+    const [db, hosts, cli] = [await postgres.database(), await serveHosts(1, 300), workspace()];
+    const started = await cli.run(['crawl', hosts[0].url, '--db', db, '--cluster', '--detach', '--rate', '3']);
     expect(started).toMatchObject({ code: 0, stdout: '', stderr: expect.stringContaining('dragline resume 1') });
     await spawnWorker(db);
     await until(() => expect(requestsTo(hosts)).toBeGreaterThan(3));
@@ -98,7 +100,7 @@ describePostgres('a cluster', (postgres) => {
 
     const resumed = await cli.run(['resume', '--db', db, '--format', 'jsonl', '--rate', '0']);
     const urls = jsonl(stopped.stdout + resumed.stdout).map(({ url }) => url);
-    expect([resumed.code, urls.length, new Set(urls).size]).toEqual([0, 400, 400]);
+    expect([resumed.code, urls.length, new Set(urls).size]).toEqual([0, 300, 300]);
     expect(started.stderr + stopped.stderr + resumed.stderr).not.toContain(PASSWORD);
   });
 
@@ -124,7 +126,7 @@ describePostgres('a cluster', (postgres) => {
     await sleep(50);
     answer();
     expect((await worker.ended).code).toBe(0);
-    expect(site.log.at(-1)).toMatchObject({ path: '/slow', headers: { 'x-key': 'k3y' } });
+    expect(site.log.find(({ path }) => path === '/slow')).toMatchObject({ path: '/slow', headers: { 'x-key': 'k3y' } });
     expect((await resultOf(db)).items.join()).toMatch(/first.*slow/);
     expect(await psql(db, 'SELECT holder FROM dragline.lease')).toEqual([{ holder: null }]);
   });

@@ -129,6 +129,7 @@ SELECT r.run, r.id, coalesce(r.url, r.key) AS url, r.method, r.state, r.status, 
   r.kind, r.source, r.guess, r.unverified, r.attempts, s.origin, r.key, r.body, r.etag, r.last_modified, r.checksum
 FROM resource r JOIN site s ON s.id = r.site LEFT JOIN resource p ON p.id = r.referrer
 LEFT JOIN decision d ON d.id = CASE
+  WHEN r.error_code = 'handler-aborted' THEN NULL
   WHEN r.state = 'parse-ignored' THEN r.parse_decision
   WHEN r.state IN ('fetch-ignored', 'fetch-forbidden') THEN coalesce(r.robots_decision, r.fetch_decision) END;
 

@@ -13,6 +13,7 @@ import type { Site } from '../model/site.js';
 import { Rulebook } from '../rules/rulebook.js';
 import type { PostgresStore } from '../store/postgres/store.js';
 import { storedPlan } from './conclusion.js';
+import { lanesOf } from './leases.js';
 import { checkClusterable } from './refusal.js';
 import { addWarning, type ShiftState } from './roster.js';
 import { openSession } from './session.js';
@@ -63,7 +64,7 @@ export async function equip(parts: WorkerParts, shift: ShiftState): Promise<Equi
   let engine: Engine | undefined;
   const onChange = (site: Site): void => engine?.frontier.notify(site);
   const share = new Share({ database, session, shift, view, plan, scope: rules.scope, onChange, onLeases });
-  const throttles = new Throttles(({ host }) => share.lanesOf(host));
+  const throttles = new Throttles((url) => lanesOf(plan, url));
   const warn = (message: string): void => outbox.warn(message);
   const plugins = new PluginHost(contextOf({ view, resumed: true, warn }, () => engine as Engine));
   const listeners = new Listeners();

@@ -25,6 +25,12 @@ export interface Lease {
 export const hostOf = (origin: string): string => origin.slice(origin.indexOf('//') + 2);
 export const originsOf = (host: string): string[] => [`http://${host}`, `https://${host}`];
 
+/** Each lane needs one request at once. */
+export function lanesOf(plan: Plan, url: URL): number {
+  const { lanes, throttle } = plan.sites.for(url);
+  return Math.min(lanes, concurrencyOf(throttle, url));
+}
+
 export async function readLease(sql: Sql, id: number): Promise<Lease | undefined> {
   return (await sql<Lease>('SELECT id, shift, host, lane, lanes FROM lease WHERE id = ?', id))[0];
 }
@@ -38,10 +44,10 @@ export async function heldBy(sql: Sql, holder: string, leases: Lease[]): Promise
 
 /** Makes sure that these sites' hosts have leases, and says whether any is new. */
 export async function openLeases(sql: Sql, shift: number, plan: Plan, origins: string[]): Promise<boolean> {
-  const rows = [...new Map(origins.map((origin) => [hostOf(origin), new URL(origin)]))].map(([host, url]) => {
-    const { lanes, throttle } = plan.sites.for(url);
-    return [host, Math.min(lanes, concurrencyOf(throttle, url))];
-  });
+  const rows = [...new Map(origins.map((origin) => [hostOf(origin), new URL(origin)]))].map(([host, url]) => [
+    host,
+    lanesOf(plan, url),
+  ]);
   // A host keeps the number of lanes that it has, even where its http and https sites disagree.
   const opened = await withRows(
     sql,

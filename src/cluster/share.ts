@@ -97,10 +97,6 @@ export class Share implements Territory {
     return this.open.has(hostOf(origin));
   }
 
-  lanesOf(host: string): number {
-    return this.#held.get(host)?.lanes ?? 1;
-  }
-
   sitesOf(host: string): Site[] {
     return originsOf(host).flatMap((origin) => this.sites.get(origin) ?? []);
   }

@@ -5,7 +5,7 @@ import { gather, type RunView, type StoredResource } from '../model/stored.js';
 import type { Sql } from '../store/postgres/database.js';
 import type { ShiftState } from './roster.js';
 
-const ENTRIES_AT_ONCE = 200;
+const ENTRIES_AT_ONCE = 32;
 
 function eventsOf(stored: StoredResource): CrawlEvent[] {
   const { state, error } = stored;

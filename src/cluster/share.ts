@@ -5,6 +5,7 @@ import type { Entry } from '../engine/ledger.js';
 import { SeenSet } from '../engine/seen.js';
 import type { Territory } from '../engine/territory.js';
 import type { Client } from '../fetch/client.js';
+import type { TaskSource } from '../frontier/queue.js';
 import { DraglineError } from '../model/errors.js';
 import type { Task } from '../model/resource.js';
 import type { Site } from '../model/site.js';
@@ -14,7 +15,8 @@ import { Committer } from '../store/postgres/commit.js';
 import { type Database, inTransaction, type Session, type Sql } from '../store/postgres/database.js';
 import { IN_KEYS } from '../store/postgres/store.js';
 import type { PendingQuery } from '../store/store.js';
-import { SqlRunWriter } from '../store/writer.js';
+import { SqlRunView } from '../store/view.js';
+import { type Backend, SqlRunWriter } from '../store/writer.js';
 import { Allowance } from './allowance.js';
 import { claimHost, cookiesOf, dueTimeOf, type HandOver, leaveHost, loadRobots } from './host.js';
 import { closeIfEmpty, heldBy, hostOf, type Lease, openLeases, originsOf, reconcileLeases } from './leases.js';
@@ -59,6 +61,7 @@ export class Share implements Territory {
   readonly open = new Set<string>();
   readonly #parts: ShareParts;
   readonly #replica: Replica;
+  readonly #tasks: TaskSource;
   readonly #holder = randomUUID();
   readonly #held = new Map<string, Lease>();
   /** Those that other connections can see to be ours. */
@@ -70,15 +73,18 @@ export class Share implements Territory {
     const { database, session, shift, view, plan, scope } = parts;
     const committer = new Committer(view.id);
     this.#parts = parts;
-    this.writer = new SqlRunWriter(view, {
-      query: database.sql,
+    const backend: Backend = {
+      query: session.sql,
       inKeys: IN_KEYS,
       commit: (batch) => {
         this.#replica.noteStored(batch);
         return committer.apply(session.sql, batch);
       },
       release: () => session.client.end(),
-    });
+    };
+    // The ledger reads on the connection that has the lock: all those of the pool may be waiting for it.
+    this.writer = new SqlRunWriter(new SqlRunView(session.sql, view.id, () => view.run()), backend);
+    this.#tasks = new SqlRunWriter(view, { ...backend, query: database.sql });
     this.seen = new SeenSet(this.writer);
     this.#replica = new Replica({ shift: shift.id, view, seen: this.seen, scope }, shift.version);
     this.sites = this.#replica.sites;
@@ -102,13 +108,13 @@ export class Share implements Territory {
   }
 
   nextRetry(site: number, now: number): Promise<number | undefined> {
-    return this.writer.nextRetry(site, now);
+    return this.#tasks.nextRetry(site, now);
   }
 
   async pending(query: PendingQuery): Promise<Task[]> {
     const isSplit = ({ host, lanes }: Lease): boolean =>
       lanes > 1 && this.sitesOf(host).some(({ id }) => id === query.site);
-    const tasks = await this.writer.pending({ ...query, part: [...this.#held.values()].find(isSplit) });
+    const tasks = await this.#tasks.pending({ ...query, part: [...this.#held.values()].find(isSplit) });
     // They may be in the scope by a redirect that another worker has met, and the parse rules have to know.
     if (tasks.length > 0) await this.#replica.widenScope(this.#parts.database.sql);
     return tasks;

@@ -53,6 +53,7 @@ export async function launchResume(store: Store, run: number | undefined, given:
   const stored: Config = await view.config();
   const plan = planRun(resumedConfig(stored, applyProfiles(given), view.id));
   const rules = await Rulebook.create(plan);
-  const changed = !isDeepStrictEqual(storableConfig(plan.config), stored);
+  // Where the records go changes nothing of the crawl.
+  const changed = !isDeepStrictEqual({ ...storableConfig(plan.config), output: null }, { ...stored, output: null });
   return { plan, rules, writer: await store.claimRun(view.id), resumed: { changed } };
 }

@@ -159,7 +159,7 @@ export class ClusterShift {
       ...[id, view.id],
     );
     const { done = 0, queued = 0, errors = 0, sites = 0, active = 0 } = counts?.sites ? counts : {};
-    if (active > 0 || shift.isPaused || done !== this.progress?.done) this.#lastAttended = Date.now();
+    if (active > 0 || queued === 0 || shift.isPaused || done !== this.progress?.done) this.#lastAttended = Date.now();
     const heldBy = Date.now() - this.#lastAttended > UNATTENDED_MS ? 'the wait for a worker' : null;
     this.progress = { done, queued, errors, active, heldBy };
     this.#outbox.post([{ type: 'queue', queued, done, errors, sites }]);

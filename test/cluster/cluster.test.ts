@@ -7,7 +7,7 @@ import { Spider, type SpiderOptions } from '../../src/index.js';
 import type { Plugin } from '../../src/model/plugin.js';
 import { tempDb } from '../support/crawl.js';
 import { describeWith } from '../support/needs.js';
-import { describePostgres, psql } from '../support/postgres.js';
+import { describePostgres, PASSWORD, psql } from '../support/postgres.js';
 import { REDIS, startRedis } from '../support/redis.js';
 import { type Handler, links, redirect, reply, serve, text } from '../support/server.js';
 import {
@@ -225,6 +225,15 @@ describePostgres('a cluster', (postgres) => {
   });
 
   describeWith('Redis', REDIS, 'on Redis', () => {
+    test('a wrong password refuses the run, and is not shown', async () => {
+      const [{ spider }, { url }, site] = [await cluster(0), await startRedis(), await serve({})];
+      const error = await spider({ queue: url.replace('@', 'x@') })
+        .run(site.url)
+        .catch((cause) => cause);
+      expect(error).toMatchObject({ code: 'queue-unreachable', message: expect.stringContaining('WRONGPASS') });
+      expect(error.message).not.toContain(PASSWORD);
+    });
+
     test('a queue that is wiped is rebuilt from the store', async () => {
       const { url: queue, client } = await startRedis();
       const [{ spider }, hosts] = [await cluster(1, { queue, hosts: 1 }), await serveHosts(4, 20, 50)];

@@ -82,6 +82,27 @@ export function storeContract(newLocation: () => Promise<string> | string) {
     expect(await paths({ key: `${site.url}a` })).toEqual(['/a']);
   });
 
+  test('link sets and items are read on from a given one', async () => {
+    const { view } = await crawled();
+    const [sets, items] = [await gather(view.linkSets()), await gather(view.items())];
+    expect(await gather(view.linkSets({ after: sets[1].id }))).toEqual(sets.slice(2));
+    expect(await gather(view.items(undefined, items[1].id))).toEqual(items.slice(2));
+  });
+
+  test('the totals count no bytes for an unchanged page, and no rule for a request that a handler aborted', async () => {
+    const plugin: Plugin = {
+      name: 'marks',
+      visit({ task, result, notes }) {
+        if (task.depth === 0) notes.unchanged = true;
+        if (task.url.endsWith('/aborted')) {
+          Object.assign(result, { state: 'fetch-ignored', error: { code: 'handler-aborted', message: 'No.' } });
+        }
+      },
+    };
+    const { summary } = await crawled({ '/': links('/read', '/aborted'), '/read': '12345', '/aborted': '' }, [plugin]);
+    expect([summary.bytes, summary.refused]).toEqual([5, {}]);
+  });
+
   test('the views have their documented rows', async () => {
     const { site, store } = await crawled();
     const answers = {

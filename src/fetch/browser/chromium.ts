@@ -1,6 +1,10 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import type { Browser, CDPSession } from 'playwright-core';
 import { messageOf, UsageError } from '../../model/errors.js';
 import { printable } from '../../model/text.js';
+import { removeIfKilled } from './janitor.js';
 
 /**
  * Whatever is not intercepted goes to a proxy whose name, like every name and address, does not resolve. So Chromium
@@ -46,21 +50,35 @@ function launchFailure(executable: string, cause: unknown): UsageError {
   });
 }
 
+/** The folder that Playwright has made for it. Any other, such as one that a wrapper script names, is not ours. */
+async function temporaryProfileOf(session: CDPSession): Promise<string | undefined> {
+  const { arguments: flags } = await session.send('Browser.getBrowserCommandLine');
+  const start = `--user-data-dir=${join(tmpdir(), 'playwright_chromiumdev_profile-')}`;
+  return flags.find((flag) => flag.startsWith(start))?.slice('--user-data-dir='.length);
+}
+
 /** It is driven over a pipe, and exits when that closes: also when this process is killed. */
 export async function launchChromium(executablePath: string): Promise<Chromium> {
   const playwright = await import('playwright-core');
+  const artifactsDir = mkdtempSync(join(tmpdir(), 'dragline-browser-'));
+  const removeArtifacts = (): void => rmSync(artifactsDir, { recursive: true, force: true });
   let browser: Browser | undefined;
   try {
     browser = await playwright.chromium.launch({
       executablePath,
-      args: NO_NETWORK,
+      artifactsDir,
+      // Without this flag it does not tell its command line.
+      args: [...NO_NETWORK, '--enable-automation'],
       // Chromium refuses to run its sandbox as root.
       chromiumSandbox: process.getuid?.() !== 0,
       handleSIGINT: false,
       handleSIGTERM: false,
       handleSIGHUP: false,
     });
+    browser.once('disconnected', removeArtifacts);
     const session = await browser.newBrowserCDPSession();
+    const profile = await temporaryProfileOf(session);
+    if (profile && browser.isConnected()) browser.once('disconnected', removeIfKilled(profile, artifactsDir));
     const chromium: Chromium = { browser, session, onRequest: undefined };
     session.on('Fetch.requestPaused', (paused) => {
       if (chromium.onRequest) chromium.onRequest(paused);
@@ -70,6 +88,7 @@ export async function launchChromium(executablePath: string): Promise<Chromium> 
     return chromium;
   } catch (error) {
     await browser?.close();
+    removeArtifacts();
     throw launchFailure(executablePath, error);
   }
 }

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { describeBrowser, render, scripted } from '../../engine/features/render/rendering.js';
@@ -66,7 +66,7 @@ describeBrowser('the pool', () => {
   });
 
   test.each(['SIGKILL', 'SIGINT'] as const)(
-    'leaves no browser after %s, and the page is rendered on resume',
+    'leaves no browser and no profile after %s, and the page is rendered on resume',
     async (signal) => {
       const { folder, alive } = tracedChromium();
       const busy = `const xhr = new XMLHttpRequest(); xhr.open('GET', '/busy', false); xhr.send(); for (;;);`;
@@ -81,6 +81,7 @@ describeBrowser('the pool', () => {
       child.kill(signal);
       expect((await ended).code).toBe(signal === 'SIGINT' ? 130 : null);
       await expect.poll(alive, PATIENCE).toEqual([]);
+      await expect.poll(() => readdirSync(folder).sort(), PATIENCE).toEqual(['chromium', 'pids']);
       await run(['resume'], { env });
       expect(site.paths()).toContain('/resumed');
     },

@@ -48,6 +48,12 @@ export class Registry {
   }
 }
 
+/** A filter that is misspelt, or a bare pattern, would let its handler apply to every request. */
+function isFilter(filter: unknown): boolean {
+  if (typeof filter !== 'object' || filter === null || filter instanceof RegExp) return false;
+  return Object.keys(filter).every((name) => name === 'url' || name === 'label');
+}
+
 /** Removes a handler. */
 type Remove = () => void;
 
@@ -117,12 +123,17 @@ export class Handlers {
     return pipeline;
   }
 
-  #add(hook: Hook, { url = [], label }: Filter = {}): Remove {
-    if (typeof hook.call !== 'function' || ('selector' in hook && typeof hook.selector !== 'string')) {
+  #add(hook: Hook, filter: Filter = {}): Remove {
+    if (
+      typeof hook.call !== 'function' ||
+      !isFilter(filter) ||
+      ('selector' in hook && typeof hook.selector !== 'string')
+    ) {
       throw new UsageError('bad-handler', 'A handler was registered with the wrong arguments.', {
-        hint: 'Give the selector if it takes one, then the function, then any filter.',
+        hint: 'Give the selector if it takes one, then the function, then any filter: { url, label }.',
       });
     }
+    const { url = [], label } = filter;
     const patterns = [url].flat().map(compilePattern);
     const labels = label === undefined ? undefined : [label].flat();
     const handler: Handler = {

@@ -113,6 +113,11 @@ export class Page {
   /** Asks for a URL, which the rules may refuse. A missing `href`, or one such as `mailto:`, is passed over. */
   follow(href: string | URL | null | undefined, options: FollowOptions = {}): void {
     if (href === undefined || href === null) return;
+    if (typeof href === 'object' && !(href instanceof URL)) {
+      throw new DraglineError('bad-request', 'What is to be followed is not one URL.', {
+        hint: "Give a string, such as link.attr('href').",
+      });
+    }
     const { links, malformed } = this.#open();
     const url = URL.parse(this.resolve(String(href)) ?? '');
     if (!url) malformed.push({ href: String(href), source: 'follow' });

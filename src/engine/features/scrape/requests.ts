@@ -24,7 +24,7 @@ export interface FollowOptions {
   revisit?: boolean | undefined;
   /** POST when there is a body, and otherwise GET. */
   method?: string | undefined;
-  form?: Record<string, Scalar | Scalar[]> | undefined;
+  form?: Record<string, Scalar | Scalar[] | undefined> | URLSearchParams | undefined;
   json?: unknown;
   multipart?: Record<string, Scalar | TextFile> | undefined;
   body?: string | undefined;
@@ -32,6 +32,7 @@ export interface FollowOptions {
   bodyType?: string | undefined;
 }
 
+const OPTIONS = 'label context priority revisit method form json multipart body bodyType'.split(' ');
 const MAX_PRIORITY = 2 ** 31 - 1;
 
 const badRequest = (message: string, hint: string): DraglineError =>
@@ -55,24 +56,30 @@ function encodeMultipart(fields: Record<string, Scalar | TextFile>): Pick<Link, 
   return { body, bodyType: `multipart/form-data; boundary=${boundary}` };
 }
 
+function encodeForm(form: NonNullable<FollowOptions['form']>): Pick<Link, 'body' | 'bodyType'> {
+  const pairs = new URLSearchParams();
+  for (const [name, values] of form instanceof URLSearchParams ? form : Object.entries(form)) {
+    for (const value of [values ?? []].flat()) pairs.append(name, String(value));
+  }
+  return { body: pairs.toString(), bodyType: 'application/x-www-form-urlencoded' };
+}
+
 function bodyOf({ form, json, multipart, body, bodyType }: FollowOptions): Pick<Link, 'body' | 'bodyType'> | undefined {
   if ([form, json, multipart, body].filter((given) => given !== undefined).length > 1) {
     throw badRequest('A request has only one body.', 'Give one of form, json, multipart and body.');
   }
   if (multipart) return encodeMultipart(multipart);
   if (json !== undefined) return { body: JSON.stringify(toStored(json, 'The body')), bodyType: 'application/json' };
-  if (!form)
-    return body === undefined
-      ? undefined
-      : { body: String(body), bodyType: String(bodyType ?? 'text/plain; charset=utf-8') };
-  const pairs = new URLSearchParams();
-  for (const [name, values] of Object.entries(form))
-    for (const value of [values].flat()) pairs.append(name, String(value));
-  return { body: pairs.toString(), bodyType: 'application/x-www-form-urlencoded' };
+  if (form) return encodeForm(form);
+  if (body === undefined) return undefined;
+  if (typeof body !== 'string') throw badRequest('The body is not text.', 'Give a string, or use json or form.');
+  return { body, bodyType: String(bodyType ?? 'text/plain; charset=utf-8') };
 }
 
 /** `occasion` tells one revisit from another. */
 export function linkTo(url: URL, kind: 'follow' | 'start', options: FollowOptions, occasion: string): Link {
+  const unknown = typeof options === 'object' ? Object.keys(options).find((name) => !OPTIONS.includes(name)) : options;
+  if (unknown !== undefined) throw badRequest(`"${unknown}" is not an option.`, `Choose from ${OPTIONS.join(', ')}.`);
   const { label, context, priority, revisit } = options;
   const body = bodyOf(options);
   const method = (options.method ?? (body ? 'POST' : 'GET')).toUpperCase();

@@ -220,3 +220,33 @@ describeWith('Chromium', onPath('chromium'), 'with a browser', () => {
     expect(items).toEqual([['café', 7]]);
   });
 });
+
+test.each(['product', /product/, { urls: '/product' }])('%o is refused as a filter, and not ignored', (filter) => {
+  expect(() => new Spider().onRequest(() => undefined, filter as never)).toThrow('wrong arguments');
+});
+
+test.each([
+  [['/a', '/b'], {}, 'not one URL'],
+  ['/a', { userData: 1 }, '"userData" is not an option'],
+  ['/a', { body: { a: 1 } }, 'not text'],
+])('following %j with %j fails the handler, and sends nothing', async (href, options, message) => {
+  const site = await serve({ '/': '<p>' });
+  const { summary } = await scrapeSite(site.url, { robots: 'skip' }, (spider) =>
+    spider.onDone((page) => page.follow(href as never, options as never)),
+  );
+  expect(summary.warnings).toEqual([expect.stringContaining(message)]);
+  expect(site.paths()).toEqual(['/']);
+});
+
+test('a form may be URLSearchParams, and a field without a value is left out', async () => {
+  const { url } = await serve({ '*': '<p>' });
+  const bodies: unknown[] = [];
+  await scrapeSite(url, {}, (spider) => {
+    spider.onRequest(({ body }) => body && bodies.push(String(body)));
+    spider.onDone((page) => {
+      page.post('/a', { form: new URLSearchParams('a=1&a=2') });
+      page.post('/b', { form: { b: 0, c: undefined } });
+    });
+  });
+  expect(bodies.sort()).toEqual(['a=1&a=2', 'b=0']);
+});

@@ -1,6 +1,6 @@
 import type { Decision } from '../model/decision.js';
 import type { CrawlEvent, EventName } from '../model/events.js';
-import { emptyResult, isVainProbe, type Resource, toResource } from '../model/resource.js';
+import { emptyResult, isLocal, isVainProbe, type Resource, toResource } from '../model/resource.js';
 import type { Entry } from './ledger.js';
 
 /** The events that tell of one transaction. None is built unless someone hears it. */
@@ -23,6 +23,12 @@ export function announce({ change, settled, duplicates }: Entry, hears: (name: E
       continue;
     }
     if (isVainProbe(known, result)) continue;
+    const kept = hears('item') ? items.filter((item) => !duplicates.has(item)) : [];
+    const itemEvents = kept.map(({ name, data }): CrawlEvent => ({ type: 'item', page, name, item: data }));
+    if (isLocal(known)) {
+      for (const event of itemEvents) events.push(event);
+      continue;
+    }
     const refusing =
       state === 'fetch-forbidden' ? outcome.robots : state === 'parse-ignored' ? outcome.parse : undefined;
     const resource = (): Resource => toResource(known, result, refusing?.reason ?? null);
@@ -34,9 +40,7 @@ export function announce({ change, settled, duplicates }: Entry, hears: (name: E
     if (hears('link')) for (const link of links) events.push({ type: 'link', page, link });
     if (hears('malformed')) for (const link of malformed) events.push({ type: 'malformed', page, link });
     if (hears('email')) for (const address of emails) events.push({ type: 'email', page, address });
-    for (const item of hears('item') ? items : []) {
-      if (!duplicates.has(item)) events.push({ type: 'item', page, name: item.name, item: item.data });
-    }
+    for (const event of itemEvents) events.push(event);
     if (state === 'parsed' && hears('parsed'))
       events.push({ type: 'parsed', resource: resource(), links: links.length });
   }
@@ -44,6 +48,7 @@ export function announce({ change, settled, duplicates }: Entry, hears: (name: E
   if (hears('site')) for (const { origin } of change.newSites) events.push({ type: 'site', origin });
   if (hears('discovered') || hears('ignored') || hears('forbidden')) {
     for (const { resource: known, decision: first } of change.batch.added) {
+      if (isLocal(known)) continue;
       const decision = change.batch.rejudged.get(known) ?? first;
       const reason = decision.verdict === 'accept' ? null : decision.reason;
       const resource = (): Resource => toResource(known, emptyResult(known.state), reason);

@@ -3,7 +3,7 @@ import type { Client } from '../fetch/client.js';
 import { retryDelay } from '../fetch/retry.js';
 import type { Crew, Lane } from '../frontier/frontier.js';
 import type { Visit } from '../model/plugin.js';
-import type { Task } from '../model/resource.js';
+import { isLocal, type Task } from '../model/resource.js';
 import { Doorman, type DoormanTools } from './doorman.js';
 import type { Outcome } from './ledger.js';
 import type { PluginHost } from './plugins.js';
@@ -77,6 +77,11 @@ export function createCrew({ plan, client, plugins, door, tools, signal, deliver
 
     async fetch(task, lane) {
       const { site, throttle } = lane;
+      if (isLocal(task)) {
+        const visit = newVisit(task, 'parsed', null);
+        await plugins.visit(visit);
+        return deliver({ visit, site, sent: false });
+      }
       const url = urlOf(task);
       const doorman = doormanOf(lane);
       const robots = doorman.robots.judge(url);

@@ -16,7 +16,7 @@ export interface Outcome {
   site: Site;
   /** Whether a request went out for it. */
   sent: boolean;
-  robots: Decision;
+  robots?: Decision | undefined;
   parse?: Decision | undefined;
 }
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Plan } from '../config/resolve.js';
-import type { Task } from '../model/resource.js';
+import { isLocal, type Task } from '../model/resource.js';
 import type { Site } from '../model/site.js';
 import type { PageBudget } from './budget.js';
 import { Pace } from './pace.js';
@@ -179,6 +179,11 @@ export class Frontier {
       if (task) queue.refresh(true);
       this.#refill(lane, isSpent);
       return false;
+    }
+    if (isLocal(task)) {
+      queue.take();
+      this.#start(lane, () => crew.fetch(task, lane), false);
+      return true;
     }
     const chore = crew.chore(lane);
     if (!chore && crew.screen(task, lane)) {

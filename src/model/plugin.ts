@@ -35,7 +35,10 @@ export interface PluginContext {
   warn(message: string): void;
   /** Sends a request that is no resource, with the run's settings and at its host's pace. No rule is asked. */
   fetch: Fetch;
-  /** Adds starting points to the run, and resolves once they are stored. */
+  /**
+   * Adds starting points to the run, and resolves once they are stored. A link of the source `local` gets a visit
+   * without a request.
+   */
   add(links: Link[]): Promise<void>;
 }
 

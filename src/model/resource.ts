@@ -100,6 +100,11 @@ export function emptyResult(state: ResourceState): Result {
   };
 }
 
+/** A turn that a plugin has asked for, to store more for a page. No request is sent, so it is not counted. */
+export function isLocal({ source }: Pick<Route, 'source'>): boolean {
+  return source === 'local';
+}
+
 /** A look for /sitemap.xml that found none. Like a missing robots.txt it is no page and no error, so it is not counted. */
 export function isVainProbe({ kind, guess }: Route, { error }: Result): boolean {
   return kind === 'sitemap' && guess && error !== null;

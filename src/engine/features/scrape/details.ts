@@ -96,7 +96,7 @@ export class DetailPages {
         if (isWaiting || leftovers.length === 0) continue;
         // The rules let a start URL pass where they might stop a link to it.
         const kind = (await view.resource({ ids: [list] }))?.kind === 'start' ? 'start' : 'follow';
-        links.push({ url, source: 'leftovers', kind, variant: leftoversVariant(list), data: { leftovers: list } });
+        links.push({ url, source: 'local', kind, variant: leftoversVariant(list), data: { leftovers: list } });
       }
       if (links.length > 0) await add(links);
     }

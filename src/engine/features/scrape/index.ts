@@ -1,8 +1,6 @@
 // Recipes as a plugin.
 import { compileRecipes, type Harvest, type ParsedPage, sumTallies } from '../../../extract/index.js';
-import { bufferedBody } from '../../../fetch/body.js';
 import { DraglineError, toFailure } from '../../../model/errors.js';
-import type { FetchResponse } from '../../../model/http.js';
 import { createKeyOf } from '../../../model/key.js';
 import type { Plugin, Visit } from '../../../model/plugin.js';
 import { throwIfFatal } from '../../fatal.js';
@@ -13,10 +11,6 @@ import { isAnswered, isDocument, readDocument } from './document.js';
 import { describeWarning, type PageYield, YIELD } from './findings.js';
 import { keepVariant, noteForCopying, ticketOf } from './ticket.js';
 import type { TimeLimit } from './time-limit.js';
-
-function noContent(): FetchResponse {
-  return { status: 204, statusText: '', headers: {}, setCookies: [], body: bufferedBody(Buffer.alloc(0)) };
-}
 
 function isScraped(visit: Visit): boolean {
   const { kind } = visit.task;
@@ -87,7 +81,6 @@ export async function createPlugin({ plan: { settings }, env }: FeatureParts): P
       detailPages = new DetailPages(context, createKeyOf(settings.duplicates), cipher);
       warn = context.warn;
     },
-    fetch: (request, next, task) => (ticketOf(task).leftovers ? Promise.resolve(noContent()) : next(request)),
     needsBody: isScraped,
     async visit(visit) {
       // An unchanged page gets its items and notes from the earlier run.

@@ -48,6 +48,17 @@ test('no item is lost or doubled, whatever becomes of its detail page', async ()
   ]);
 });
 
+test('finishing the items that share a page is not counted or announced as a request', async () => {
+  const { url } = await serve({ '/': `${list('a /a')}</li>${NEXT}`, '/2': list('b /a'), '/a': '<b>1</b>' });
+  const heard: string[] = [];
+  const { summary, view } = await scrapeSite(url, RECIPE, (spider) => {
+    for (const name of ['resource', 'item'] as const) spider.on(name, () => heard.push(name));
+  });
+  expect(summary).toMatchObject({ requested: 3, items: 2 });
+  expect(await gather(view.resources({ requested: true }))).toHaveLength(3);
+  expect(heard.sort()).toEqual(['item', 'item', 'resource', 'resource', 'resource']);
+});
+
 test('items wait through a page limit, and are finished by the resume', async () => {
   const { url } = await serve({ '/': list('a /a', 'b /b'), '*': '<b>1</b>' });
   const { db, view } = await scrapeSite(url, { ...RECIPE, limits: { pages: 2 } });

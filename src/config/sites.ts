@@ -31,10 +31,11 @@ function parseName(name: string): { host: string; port: string | undefined } {
 }
 
 /** A URL for each entry under `sites`, by which its settings can be looked up before any link leads there. */
-export function sampleUrls(sites: object): URL[] {
+export function sampleUrls(sites: object): { name: string; url: URL }[] {
   return Object.keys(sites).flatMap((name) => {
     const { host, port = 443 } = parseName(name);
-    return URL.parse(`https://${host.replaceAll('*', 'any')}:${port}/`) ?? [];
+    const url = URL.parse(`https://${host.replaceAll('*', 'any')}:${port}/`);
+    return url ? { name, url } : [];
   });
 }
 

@@ -5,7 +5,7 @@ import type { Identity, RunSessionSettings } from '../config/sections/session.js
 import { sampleUrls } from '../config/sites.js';
 import { createVault } from '../config/vault.js';
 import type { Cookies, StoredCookie } from '../model/cookie.js';
-import type { DraglineError } from '../model/errors.js';
+import { type DraglineError, UsageError } from '../model/errors.js';
 import { type Fetch, wrapFetch } from '../model/http.js';
 import type { Visit } from '../model/plugin.js';
 import type { Authenticator, Session } from './auth/auth.js';
@@ -105,12 +105,14 @@ export async function createClient(options: ClientOptions): Promise<Client> {
       check(url);
       if (site(url).auth) await authenticated(url, plain);
     }
-    for (const url of sampleUrls(settings.sites ?? {})) {
+    for (const { name, url } of sampleUrls(settings.sites ?? {})) {
       try {
         check(url);
       } catch (error) {
+        if (!(error instanceof UsageError)) throw error;
+        const { code, message, hint } = error;
         // One file may serve many sites, and a run needs the secrets of only those that it reaches.
-        if (Object(error).code !== 'secret-missing') throw error;
+        if (code !== 'secret-missing') throw new UsageError(code, `${message} It is set for ${name}.`, { hint });
       }
     }
   }

@@ -11,7 +11,10 @@ test.each([
   ['header-invalid', { headers: { 'X-Team': 'a\nb' } }],
 ])('%s in a site that is no start site refuses the run before any request', async (code, settings) => {
   const site = await serve({ '*': '' });
-  await expect(crawlSite(site.url, { sites: { '*.other.test': settings } })).rejects.toMatchObject({ code });
+  await expect(crawlSite(site.url, { sites: { '*.other.test': settings } })).rejects.toMatchObject({
+    code,
+    message: expect.stringContaining('It is set for *.other.test.'),
+  });
   expect(site.log).toEqual([]);
 });
 

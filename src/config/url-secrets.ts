@@ -2,7 +2,8 @@
 import { unescape as percentDecode } from 'node:querystring';
 
 /** A parameter that is named as a key is, or whose value is a `${NAME}` reference. */
-export const KEY_PARAMETER = /(?<=[?&])(?:(api[-_]?key|access[-_]?token)=([^&#]+)|([^=&#]+)=(\$\{\w+\})(?=[&#]|$))/i;
+export const KEY_PARAMETER =
+  /(?<=[?&])(?:((?:x-)?api[-_]?key|(?:api|access|auth)[-_]?token)=([^&#]+)|([^=&#]+)=(\$\{\w+\})(?=[&#]|$))/i;
 
 /** Takes the credentials out of a URL, and gives the `auth` setting that they amount to. */
 export function takeCredentials(url: URL, takesKey: boolean): object | undefined {

@@ -22,15 +22,6 @@ export interface CrewParts {
   isCongested(): boolean;
 }
 
-/** Keeps the run's own secrets out of what a site sent back. */
-function scrub(visit: Visit, { cleanUrl, scrub: scrubText }: Client): void {
-  const { result } = visit;
-  for (const link of visit.links) link.url = cleanUrl(link.url);
-  for (const link of visit.malformed) link.href = scrubText(link.href);
-  result.redirect &&= cleanUrl(result.redirect);
-  result.error &&= { code: result.error.code, message: scrubText(result.error.message) };
-}
-
 /** Takes each task that the frontier hands out from its site's door to its outcome. */
 export function createCrew({ plan, client, plugins, door, tools, signal, deliver, isCongested }: CrewParts): Crew {
   const doormen = new WeakMap<Lane['throttle'], Map<string, Doorman>>();
@@ -99,7 +90,7 @@ export function createCrew({ plan, client, plugins, door, tools, signal, deliver
         visit.links = visit.links.concat(await siteLinks(site, doorman.robots.sitemaps, tools.discoverer));
       }
       await plugins.visit(visit);
-      scrub(visit, client);
+      client.scrubVisit(visit);
       visit.body = undefined;
       deliver({ visit, site, sent: true, robots, parse });
     },

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { newVisit } from '../../src/engine/visit.js';
 import type { Task } from '../../src/model/resource.js';
+import { gather } from '../../src/model/stored.js';
 import { openClient } from '../support/client.js';
 import { crawlSite } from '../support/crawl.js';
 import { redirect, serve } from '../support/server.js';
@@ -64,6 +65,23 @@ test.each([
   expect(JSON.stringify(visit)).not.toContain('s3cret');
   expect(visit.links[0].url).toBe('http://127.0.0.1/redacted?page=2');
   expect(visit.items[0].data).toEqual({ tags: ['is [redacted]'], price: 2 });
+});
+
+test('a run stores no token that its pages echo', async () => {
+  const site = await serve({ '/': '<h1>s3cret-value</h1><a href="/next?t=s3cret-value">next</a>', '/next': '' });
+  const auth = { type: 'bearer', token: 's3cret-value' } as const;
+  const { view, at } = await crawlSite(site.url, { auth }, (spider) =>
+    spider.onHtml('h1', (heading, page) => page.emit({ title: heading.text() })),
+  );
+  expect(at['/next'].status).toBe(200);
+  expect(await gather(view.items())).toMatchObject([{ data: { title: '[redacted]' } }]);
+});
+
+test.each(['X-API-Key', 'api_token', 'authToken'])('%s in a start URL is sent, and not stored', async (name) => {
+  const site = await serve({ '*': '' });
+  const { resources } = await crawlSite(`${site.url}?${name}=s3cret-value`, { scope: 'url' });
+  expect(site.log.at(-1)?.path).toBe(`/?${name}=s3cret-value`);
+  expect(resources.map(({ url }) => url)).toEqual([site.url]);
 });
 
 test.each([

@@ -29,10 +29,15 @@ export interface Detail {
   decisions: Record<'fetch' | 'parse', Pick<Decision, 'steps'> | null>;
   /** The URLs on the shortest way to it, from a start URL to itself. */
   path: string[];
-  /** Some of the pages that link to it. */
-  referrers: string[];
+  /** Apart from the rest, since it may take a pass over all of the run's links. */
+  referrers(): Promise<Referrers>;
+}
+
+export interface Referrers {
+  /** Some of the pages that link to a URL. */
+  pages: string[];
   /** How many do in all; null when there are too many links to count them. */
-  referrerCount: number | null;
+  count: number | null;
 }
 
 export interface RunSource {

@@ -1,7 +1,7 @@
 import type { Resource } from '../../src/model/resource.js';
 import { isShown, type Outcome, outcomeOf } from '../../src/report/html/outcome.js';
 import type { Params } from '../../src/service/api/routes.js';
-import type { Detail, RunSource } from '../source.js';
+import type { Referrers, RunSource } from '../source.js';
 import { call, paged } from './api.js';
 
 const RESOURCES_AT_ONCE = 1000;
@@ -18,10 +18,10 @@ const FILTERS: Record<Outcome, Partial<Params<'listResources'>>> = {
   waiting: { state: 'discovered' },
 };
 
-async function referrersOf(id: number, url: string): Promise<Pick<Detail, 'referrers' | 'referrerCount'>> {
+async function referrersOf(id: number, url: string): Promise<Referrers> {
   const { rows, next } = await call('listLinks', { id, to: url, limit: REFERRING_LINKS });
   const pages = [...new Set(rows.map(({ page }) => page))].filter((page) => page !== url);
-  return { referrers: pages.slice(0, NAMED_REFERRERS), referrerCount: next === null ? pages.length : null };
+  return { pages: pages.slice(0, NAMED_REFERRERS), count: next === null ? pages.length : null };
 }
 
 /** Answers from the service. */
@@ -37,14 +37,14 @@ export function apiSource(id: number): RunSource {
     problems: (kind) => paged((after) => call('listProblems', { id, kind, after })),
     problemCounts: async () => (await call('listProblems', { id, limit: 1 })).counts,
     async details(url) {
-      const [explanations, referrers] = await Promise.all([call('explain', { id, url }), referrersOf(id, url)]);
+      const explanations = await call('explain', { id, url });
       return explanations
         .filter(({ state }) => state !== null)
         .map(({ decisions, path, ...resource }) => ({
           resource: resource as Resource,
           decisions,
           path: path.map((step) => step.url),
-          ...referrers,
+          referrers: () => referrersOf(id, url),
         }));
     },
   };

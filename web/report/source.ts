@@ -35,8 +35,7 @@ export function embeddedSource({ rows, traits, decisions, problems }: Content): 
       resource: resources[index] as Resource,
       decisions: decisions[(traits[shared] as Traits).decisions] as Decisions,
       path: [...way].reverse().map(urlOf),
-      referrers: referrers.map(urlOf),
-      referrerCount,
+      referrers: async () => ({ pages: referrers.map(urlOf), count: referrerCount }),
     };
   }
 

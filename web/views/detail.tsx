@@ -9,7 +9,7 @@ import { useLoad } from '../parts/load.js';
 import { setParameter } from '../parts/route.js';
 import { Empty, Loaded } from '../parts/states.js';
 import { DetailLink, SiteLink } from '../parts/url.js';
-import type { Detail } from '../source.js';
+import type { Detail, Referrers } from '../source.js';
 import type { TreeProps } from './tree.js';
 
 const VERDICTS: Record<VerdictName, [name: string, tone: Tone]> = {
@@ -108,9 +108,20 @@ function Links({ title, urls, class: classes }: { title: string; urls: string[];
   );
 }
 
-function Request({ resource, decisions, path, referrers, referrerCount }: Detail): VNode {
-  const pages = referrerCount === null ? `at least ${plural(referrers.length, 'page')}` : plural(referrerCount, 'page');
-  const left = (referrerCount ?? 0) - referrers.length;
+function LinkedFrom({ pages, count }: Referrers): VNode | null {
+  if (pages.length === 0) return null;
+  const title = `Linked from ${count === null ? 'at least ' : ''}${plural(count ?? pages.length, 'page')}`;
+  const left = (count ?? 0) - pages.length;
+  return (
+    <>
+      <Links title={title} urls={pages} class="links" />
+      {left > 0 && <p class="muted">and {plural(left, 'other')}</p>}
+    </>
+  );
+}
+
+function Request({ resource, decisions, path, referrers }: Detail): VNode {
+  const linking = useLoad(referrers, [referrers]);
   return (
     <section>
       <p class="verdict">
@@ -118,8 +129,7 @@ function Request({ resource, decisions, path, referrers, referrerCount }: Detail
       </p>
       <Facts resource={resource} />
       {path.length > 1 && <Links title="The shortest way to it" urls={path} class="path" />}
-      {referrers.length > 0 && <Links title={`Linked from ${pages}`} urls={referrers} class="links" />}
-      {left > 0 && <p class="muted">and {plural(left, 'other')}</p>}
+      <Loaded from={linking}>{(found) => <LinkedFrom {...found} />}</Loaded>
       <Steps title="Whether to fetch it" decision={decisions.fetch} />
       <Steps title="Whether to read its links" decision={decisions.parse} />
     </section>

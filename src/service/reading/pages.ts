@@ -82,7 +82,6 @@ async function placedLinks(view: RunView, query: LinkQuery, { after = '0', limit
   const found: Placed[] = [];
   for await (const sets of view.linkSets({ ...query, after: Math.max(0, firstSet - 1) })) {
     for (const { id, page, source, kind, guess, nofollow, targets, places } of sets) {
-      if (id < firstSet) continue;
       for (const [index, target] of targets.entries()) {
         if ((id === firstSet && index < firstIndex) || target !== (query.to ?? target)) continue;
         const [fragment = null, line = null, column = null, text = null] = places?.[index] ?? [];

@@ -107,7 +107,7 @@ export function spread(matches: Match[]): Match[] {
   );
 }
 
-export function compileField(name: string, field: Field, outer: Setting): CompiledField {
+function compileField(name: string, field: Field, outer: Setting): CompiledField {
   const options = expand(field, outer.inData);
   const { type, list = false } = options;
   const setting = { ...outer, locale: options.locale ?? outer.locale };

@@ -11,7 +11,7 @@ export const TABLE_PART = 1 << 8;
 /** Holds table parts alone: anything else is moved out of the table. */
 export const TABLE_FRAME = 1 << 9;
 export const SCOPE = 1 << 10;
-export const LEAVES_SVG = 1 << 11;
+const LEAVES_SVG = 1 << 11;
 /** Has a rule of its own for its start tag. */
 export const OWN_RULE = 1 << 12;
 /** Left to parse5. */

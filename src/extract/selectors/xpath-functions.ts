@@ -11,7 +11,7 @@ export interface Context {
   xml: boolean;
 }
 
-export function toText(value: Value): string {
+function toText(value: Value): string {
   if (!Array.isArray(value)) return String(value);
   return value[0] ? stringValue(value[0]) : '';
 }

@@ -42,18 +42,27 @@ async function predecessorOf(store: Store, view: RunView): Promise<RunView> {
   });
 }
 
+interface Options {
+  run?: number;
+  exitCode?: boolean;
+}
+
 export function define(command: Command): void {
   const read = addReading(command);
   command
     .description('List what changed between two runs: added, removed and changed URLs, and changed items.')
     .argument('[old]', 'a run (default: the one before the new run, with the same start)', parseRunId)
     .argument('[new]', 'a run (default: the latest)', parseRunId)
+    .option('--run <id>', 'the new run, in place of the second argument', parseRunId)
     .option('--exit-code', 'exit with 1 if anything changed')
     .addHelpText('after', examples(['diff', 'diff 3 7 -o changes.csv', 'diff --exit-code --format jsonl']))
-    .action((oldId: number | undefined, newId: number | undefined, { exitCode }: { exitCode?: boolean }) =>
+    .action((oldId: number | undefined, newId: number | undefined, { run, exitCode }: Options) =>
       read(async (store, output) => {
+        if (newId !== undefined && run !== undefined) {
+          throw new UsageError('bad-usage', 'The new run is named twice.', { hint: 'Leave out --run.' });
+        }
         const format = chooseFormat(output, RECORD_FORMATS);
-        const after = await store.view(newId);
+        const after = await store.view(newId ?? run);
         const before = oldId === undefined ? await predecessorOf(store, after) : await store.view(oldId);
         for (const [view, look] of [[before, 'added'] as const, [after, 'removed'] as const]) {
           const why = partiality(await view.run());

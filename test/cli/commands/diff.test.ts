@@ -33,6 +33,9 @@ test('lists added, removed, status-changed and content-changed URLs', async () =
   expect(await run(['diff', '1', '2'])).toMatchObject({ code: 0, stdout: expect.stringContaining('200 -> 404') });
   expect((await run(['diff', '--exit-code'])).code).toBe(1);
   expect(await run(['diff', '2', '2', '--exit-code'])).toMatchObject({ code: 0, stdout: '' });
+  await run(['crawl', site.url, '--sources', 'html']);
+  expect((await run(['diff', '--run', '2'])).stderr).toContain('7 changes from run 1 to run 2');
+  expect((await run(['diff', '1', '2', '--run', '3'])).code).toBe(2);
 });
 
 test('says that a run was partial, and does not take waiting URLs for removed', async () => {

@@ -1,15 +1,17 @@
+import { existsSync } from 'node:fs';
 import { type FileHandle, mkdir, mkdtemp, open, readdir, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { messageOf } from '../model/errors.js';
 import { fileNameOf } from '../model/file-name.js';
-import type { ResponseBody } from '../model/http.js';
+import type { ResponseBody, ResponseHead } from '../model/http.js';
 import type { Plugin } from '../model/plugin.js';
-import { emptyResult, toResource } from '../model/resource.js';
+import { emptyResult, type Task, toResource } from '../model/resource.js';
 import { prepareFolder } from './files.js';
 import type { EventFilter } from './filter.js';
 
 /** Starts the name of the folder of unfinished files. No host's folder starts with a dot. */
 const PARTS = '.parts-';
+const NOT_MODIFIED = 304;
 
 interface Place {
   part: string;
@@ -78,6 +80,16 @@ export default function diskPlugin(
   let warn: (message: string) => void;
   let [begun, failures] = [0, 0];
 
+  /** Where an answer is saved, if it is. */
+  function fileOf(task: Task, { status, headers }: ResponseHead): string | undefined {
+    if (status < 200 || status > 203) return undefined;
+    const contentType = headers['content-type']?.split(';')[0]?.trim().toLowerCase() || null;
+    const resource = toResource(task, { ...emptyResult('fetched'), status, contentType }, null);
+    if (!passes({ type: 'fetched', resource })) return undefined;
+    const variant = task.method === 'GET' ? '' : `${task.method} ${task.body ?? ''}`;
+    return join(folder, fileNameOf(new URL(task.url), contentType, variant));
+  }
+
   return {
     name: 'disk',
     async start(context) {
@@ -90,16 +102,19 @@ export default function diskPlugin(
     },
 
     async fetch(request, next, task) {
-      const response = await next(request);
-      const { status, headers } = response;
-      if (request.method === 'HEAD' || status < 200 || status > 203) return response;
-      const contentType = headers['content-type']?.split(';')[0]?.trim().toLowerCase() || null;
-      const resource = toResource(task, { ...emptyResult('fetched'), status, contentType }, null);
-      if (!passes({ type: 'fetched', resource })) return response;
-      const variant = task.method === 'GET' ? '' : `${task.method} ${task.body ?? ''}`;
+      let response = await next(request);
+      if (request.method === 'HEAD') return response;
+      // An incremental run knows that a body is unchanged, but not whether its file is still there.
+      const kept = response.status === NOT_MODIFIED && fileOf(task, { ...response, status: 200 });
+      if (kept && !existsSync(kept)) {
+        await response.body.discard();
+        response = await next({ ...request, headers: { ...request.headers, 'cache-control': 'no-cache' } });
+      }
+      const file = fileOf(task, response);
+      if (!file) return response;
       const place: Place = {
         part: join(parts, String(begun++)),
-        file: join(folder, fileNameOf(new URL(task.url), contentType, variant)),
+        file,
         onFailure(error) {
           if (failures++ === 0) warn(`The plugin disk cannot save ${task.url}: ${messageOf(error)}`);
         },

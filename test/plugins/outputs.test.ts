@@ -1,13 +1,23 @@
-import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { load } from 'cheerio';
 import { parse as parseCsv } from 'csv-parse/sync';
 import { describe, expect, test, vi } from 'vitest';
 import { fileNameOf } from '../../src/model/file-name.js';
 import { foldersOf } from '../../src/model/folders.js';
+import { gather } from '../../src/model/stored.js';
 import { referrersOf } from '../../src/plugins/referrers.js';
 import { workspace } from '../support/cli.js';
-import { crawlSite } from '../support/crawl.js';
+import { crawlSite, tempDb } from '../support/crawl.js';
 import { type Handler, links, type Routes, redirect, reply, serve, tempFolder } from '../support/server.js';
 
 const HOSTILE = '=1+1,"</a><script>]]>&[x](y)\u001b[2J';
@@ -109,6 +119,31 @@ describe('the disk writer', () => {
     expect(Object.values(before)).toContain('old a');
     expect(filesIn(folder)).toEqual(before);
     expect([at['/a.png']?.state, at['/b.png']?.error?.code]).toEqual(['fetch-error', 'body-too-large']);
+  });
+
+  test('an incremental run downloads a file that has gone from the folder, and no other', async () => {
+    const sent: string[] = [];
+    const site = await serve({
+      '/robots.txt': '',
+      '*': (request, response) => {
+        if (request.headers['if-none-match']) return response.writeHead(304).end();
+        sent.push(request.url as string);
+        return reply(links('/a.html', '/b.html'), { etag: '"1"' })(request, response);
+      },
+    });
+    const folder = tempFolder();
+    const options = { db: tempDb(), sources: 'html', plugins: [{ use: 'disk', options: { folder } }] };
+    await crawlSite(site.url, options);
+    const before = filesIn(folder);
+    rmSync(join(folder, `127.0.0.1_${site.port}`, 'a.html'));
+    sent.length = 0;
+    const { view, at } = await crawlSite(site.url, { ...options, incremental: true });
+    expect([sent, filesIn(folder)]).toEqual([['/a.html'], before]);
+    expect((await gather(view.notes('unchanged'))).map(({ page }) => page).sort()).toEqual([
+      site.url,
+      `${site.url}b.html`,
+    ]);
+    expect(at['/a.html']).toMatchObject({ state: 'parsed', status: 200 });
   });
 
   test('reports a file that it cannot write, and the page is still read', async () => {

@@ -110,6 +110,8 @@ export function createPlugin({ plan, store }: FeatureParts): Plugin {
     },
 
     async fetch(request, next, task) {
+      // An outer wrapper may ask again after a 304.
+      unchanged.delete(task);
       const isWhole = wantedWhole.delete(task.id) || request.headers['cache-control'] === 'no-cache';
       const earlier = request.method === 'GET' && !isWhole ? await findEarlier(runs, task.key) : undefined;
       if (!earlier || !isReusable(earlier.resource, task) || !(await isStoredWhole(earlier))) return next(request);

@@ -1,13 +1,18 @@
 import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:https';
+import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { CLI, workspace } from '../../support/cli.js';
 import { describeConformance, describeWith, onPath } from '../../support/needs.js';
 import { type Handler, links, redirect, reply, serve, text } from '../../support/server.js';
+import { certificateMaker } from '../../support/tls.js';
 
+const issue = certificateMaker();
 const BYTES = Buffer.from(Array.from({ length: 256 }, (_, byte) => byte));
 const attachment = (name: string) => reply('new', { 'content-disposition': `attachment; ${name}` });
 const breaksOff: Handler = (_, response) =>
@@ -30,6 +35,22 @@ describe('headers and info', () => {
     expect(await workspace().records(['info', site.url])).toMatchObject([
       { url: `${site.url}b`, status: 200, size: 999, contentType: 'text/html', redirects: [{ status: 301 }] },
     ]);
+  });
+
+  test('info shows the certificate, and whether it was verified', async () => {
+    const authority = issue('authority', { authority: true });
+    const server = createServer(issue('shop', { issuer: authority }), (_, response) => response.end('hello'));
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void server.close());
+    const url = `https://127.0.0.1:${(server.address() as AddressInfo).port}/`;
+    const { run, records } = workspace();
+    const [{ tls }] = await records(['info', url, '--ca', authority.certFile]);
+    expect(tls).toMatchObject({ version: 'TLSv1.3', verified: true });
+    const { stdout } = await run(['info', url, '--insecure']);
+    expect(stdout).toMatch(
+      /NOT verified\nSubject .*shop\nIssuer .*authority\nNames .*site\.test.*\nValid .*2020.* to .*2049/,
+    );
+    expect(stdout).toContain(tls.certificate.pin);
   });
 
   test('a secret that the site echoes is not printed', async () => {

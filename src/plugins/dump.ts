@@ -8,8 +8,10 @@ function sortedBy<Row>(rows: Row[], keyOf: (row: Row) => string): Row[] {
   return rows.sort((a, b) => Number(keyOf(a) > keyOf(b)) - Number(keyOf(a) < keyOf(b)));
 }
 
+/** The store also files links such as `tel:` under a site, named by their scheme. */
 export async function sitesOf(view: RunView): Promise<Site[]> {
-  return sortedBy(await view.sites(), ({ origin }) => origin);
+  const sites = (await view.sites()).filter(({ origin }) => /^https?:/.test(origin));
+  return sortedBy(sites, ({ origin }) => origin);
 }
 
 export async function* resourcesOf(view: RunView): AsyncIterable<StoredResource[]> {

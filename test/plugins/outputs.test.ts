@@ -266,3 +266,9 @@ test('after kill -9 and resume, the files are those of an unbroken run, and no l
     expect(text).not.toContain('torn');
   }
 });
+
+test('a dump lists no site for a telephone number', async () => {
+  const [site, file] = [await serve({ '/': links('tel:1') }), join(tempFolder(), 'dump.xml')];
+  await crawlSite(site.url, { plugins: [{ use: 'xml', options: { file } }] });
+  expect(read(file).match(/(?<=<site origin=")[^"]*/g)).toEqual([site.origin]);
+});

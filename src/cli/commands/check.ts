@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { applyProfiles } from '../../config/profiles.js';
 import type { Config } from '../../config/schema.js';
@@ -30,8 +31,14 @@ async function tryBaseline({ baseline, updateBaseline }: NonNullable<Config['che
   if (baseline === '-' || (updateBaseline && !baseline)) {
     throw new UsageError('bad-usage', 'The baseline needs a file.', { hint: 'Name one with --baseline.' });
   }
-  if (updateBaseline) checkWritable(baseline, db);
-  else if (baseline) await readBaseline(baseline);
+  if (!baseline) return;
+  if (updateBaseline) return checkWritable(baseline, db);
+  if (!existsSync(baseline)) {
+    throw new UsageError('bad-baseline', `There is no baseline ${baseline}.`, {
+      hint: 'Check the path, or add --update-baseline to write it.',
+    });
+  }
+  await readBaseline(baseline);
 }
 
 export function define(command: Command): void {

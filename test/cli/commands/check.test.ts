@@ -60,6 +60,7 @@ test('with a baseline only new problems fail, on any port', async () => {
     run(['check', url, '--baseline', 'known.json', '--format', 'jsonl', ...flags]);
   expect((await check(site.url)).code).toBe(2);
   expect(site.log).toEqual([]);
+  expect((await check(site.url)).stderr).toContain('add --update-baseline');
   expect((await check(site.url, '--update-baseline')).code).toBe(0);
   expect(await check(later.url)).toMatchObject({ code: 0, stdout: '' });
   const file = join(cwd, 'known.json');

@@ -80,6 +80,8 @@ export interface ResourceQuery {
   after?: number | string | undefined;
   /** In the order of discovery, unless this says `key`. */
   order?: 'id' | 'key' | undefined;
+  /** The most rows in one batch, where 1,000 would take too long at a stretch. */
+  batchSize?: number | undefined;
 }
 
 /** The links on one page, or to one resource, by its id. */

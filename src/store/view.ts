@@ -53,6 +53,11 @@ function conditionsOf(run: number, query: stored.ResourceQuery): Condition[] {
   return conditions.filter((condition) => Array.isArray(condition));
 }
 
+/** `targets` is a JSON list. Most that lack the id lack its digits too, and are spared the copies that `replace` makes. */
+function holdsTarget(id: number): string {
+  return `AND f.targets LIKE '%${id}%' AND replace(replace(f.targets, '[', ','), ']', ',') LIKE '%,${id},%'`;
+}
+
 /** Reads one run through any SQL database that has our tables. */
 export class SqlRunView implements stored.RunView {
   readonly id: number;
@@ -94,11 +99,12 @@ export class SqlRunView implements stored.RunView {
   }
 
   async *resources(query: stored.ResourceQuery = {}): AsyncIterable<stored.StoredResource[]> {
-    const { order = query.key === undefined && query.prefix === undefined ? 'id' : 'key', after } = query;
+    const { order = query.key === undefined && query.prefix === undefined ? 'id' : 'key', after, batchSize } = query;
     const conditions = conditionsOf(this.id, query);
     const sql = `${rows.SELECT_RESOURCE} WHERE ${conditions.map(([condition]) => condition).join(' AND ')}`;
     const parameters = conditions.flatMap(([, ...values]) => values);
-    for await (const batch of this.#pages<rows.ResourceRow>(sql, parameters, { table: 'r', column: order, after })) {
+    const paging = { table: 'r', column: order, after, size: batchSize };
+    for await (const batch of this.#pages<rows.ResourceRow>(sql, parameters, paging)) {
       yield batch.map(rows.toStoredResource);
     }
   }
@@ -126,8 +132,7 @@ export class SqlRunView implements stored.RunView {
   }
 
   async *linkSets({ from, to, after }: stored.LinkQuery = {}): AsyncIterable<stored.Found<stored.LinkSet>[]> {
-    // Most sets that lack the id do not even hold its digits, and are never unpacked.
-    const condition = to === undefined ? '' : `AND f.targets LIKE '%${Number(to)}%'`;
+    const condition = to === undefined ? '' : holdsTarget(Number(to));
     const columns = 'f.source, f.kind, f.guess, f.nofollow, f.targets, f.places';
     for await (const batch of this.#found<LinkSetRow>('link_set', columns, {
       from,
@@ -135,14 +140,13 @@ export class SqlRunView implements stored.RunView {
       condition,
       size: LINK_SETS_PAGE_SIZE,
     })) {
-      const sets = batch.map((row) => ({
+      yield batch.map((row) => ({
         ...row,
         guess: row.guess > 0,
         nofollow: row.nofollow > 0,
         targets: JSON.parse(row.targets) as number[],
         places: rows.fromJson<stored.Place[]>(row.places) ?? null,
       }));
-      yield to === undefined ? sets : sets.filter(({ targets }) => targets.includes(to));
     }
   }
 

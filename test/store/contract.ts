@@ -71,6 +71,14 @@ export function storeContract(newLocation: () => Promise<string> | string) {
     expect((await view.sites())[0]).toMatchObject({ origin: site.origin, requested: 6, robots: { state: 'found' } });
   });
 
+  test('the links to a resource are found by its whole id, wherever it is in a set', async () => {
+    const paths = Array.from({ length: 24 }, (_, index) => `/${index}`);
+    const { view, at } = await crawled({ '/': links(...paths), '/0': links('/9'), '/1': links('/0', '/19') }, []);
+    const sets = await gather(view.linkSets());
+    for (const { id } of ['/', ...paths].map((path) => at[path]))
+      expect(await gather(view.linkSets({ to: id }))).toEqual(sets.filter(({ targets }) => targets.includes(id)));
+  });
+
   test('resources are found by prefix, text, state and status, with keys in byte order', async () => {
     const { site, view } = await crawled();
     const paths = async (query: Parameters<typeof view.resources>[0]) =>

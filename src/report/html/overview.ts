@@ -78,9 +78,11 @@ export async function overviewOf(
     }
     slowest = slowest.sort((a, b) => b.timeMs - a.timeMs).slice(0, SLOWEST);
   }
-  const { bytes, items, refused } = await view.totals();
+  const run = await view.run();
+  // The totals are one long query, which a run that has ended has made already.
+  const { bytes, items, refused } = run.endedAt && run.summary ? run.summary : await view.totals();
   return {
-    run: await view.run(),
+    run,
     outcomes,
     bytes,
     items,

@@ -1,18 +1,26 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { RunView } from '../../model/stored.js';
 
-const SLICE_MS = 10;
+/** An answer takes several turns of the event loop, and waits for a slice in each. */
+const SLICE_MS = 3;
+const BATCH_SIZE = 200;
 
 /** SQLite answers at once under its promises, so a long read would hold up every crawl and request. This one yields. */
 export function paced(view: RunView): RunView {
   let since = performance.now();
 
+  async function giveWay(): Promise<void> {
+    if (performance.now() - since < SLICE_MS) return;
+    await nextTurn();
+    since = performance.now();
+  }
+
+  /** A read that finds nothing takes time too, so the first pause comes before it. */
   async function* pace<Batch>(batches: AsyncIterable<Batch>): AsyncIterable<Batch> {
+    await giveWay();
     for await (const batch of batches) {
       yield batch;
-      if (performance.now() - since < SLICE_MS) continue;
-      await nextTurn();
-      since = performance.now();
+      await giveWay();
     }
   }
 
@@ -23,12 +31,12 @@ export function paced(view: RunView): RunView {
     totals: () => view.totals(),
     sites: () => view.sites(),
     cookies: () => view.cookies(),
-    resource: (query) => view.resource(query),
+    resource: (query) => giveWay().then(() => view.resource({ ...query, batchSize: 1 })),
     decisions: (id) => view.decisions(id),
-    resources: (query) => pace(view.resources(query)),
+    resources: (query) => pace(view.resources({ ...query, batchSize: BATCH_SIZE })),
     links: (query) => pace(view.links(query)),
     linkSets: (query) => pace(view.linkSets(query)),
-    emails: () => pace(view.emails()),
+    emails: (from) => pace(view.emails(from)),
     malformed: (from) => pace(view.malformed(from)),
     items: (from, after) => pace(view.items(from, after)),
     notes: (name, from) => pace(view.notes(name, from)),

@@ -1,0 +1,15 @@
+import { expect, test } from 'vitest';
+import { gather } from '../../../src/model/stored.js';
+import { paced } from '../../../src/service/reading/paced.js';
+import { crawlSite } from '../../support/crawl.js';
+import { serve } from '../../support/server.js';
+
+test('a long row of reads lets other work in, even if they find nothing', async () => {
+  const view = paced((await crawlSite((await serve({ '/': '<p>a page' })).url)).view);
+  let hadTurn = false;
+  setImmediate(() => {
+    hadTurn = true;
+  });
+  for (let reads = 0; reads < 100_000 && !hadTurn; reads++) await gather(view.notes('none', 1));
+  expect(hadTurn).toBe(true);
+});

@@ -37,5 +37,10 @@ function walk(schema: Schema | undefined, value: unknown, folder: string, isPath
 
 /** Makes each setting that the schema marks as a path absolute, so that it holds in any working folder. */
 export function anchorPaths(config: Config, folder: string): Config {
-  return walk(configSchema, config, folder, false) as Config;
+  const anchored = walk(configSchema, config, folder, false) as Config;
+  // The schema cannot hold itself, so to it a schedule's run is any mapping.
+  for (const schedule of Object.values(anchored.schedules ?? {})) {
+    if (schedule.run) schedule.run = walk(configSchema, schedule.run, folder, false) as typeof schedule.run;
+  }
+  return anchored;
 }

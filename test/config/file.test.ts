@@ -44,6 +44,12 @@ describe('a configuration file', () => {
     expect(await load(Buffer.from('\ufefflimits:\r\nuserAgent: é\r\n', 'utf16le'))).toEqual({ userAgent: 'é' });
   });
 
+  test("has the paths of a schedule's run taken from its own folder", async () => {
+    const folder = tempFolder();
+    const { schedules } = await load('schedules: { a: { every: 1h, run: { tls: { ca: ca.pem } } } }', folder);
+    expect(schedules).toEqual({ a: { every: '1h', run: { tls: { ca: join(folder, 'ca.pem') } } } });
+  });
+
   test('has its paths taken from its own folder', async () => {
     const folder = tempFolder();
     expect(await load('db: a.db\ntls: { ca: [ca.pem] }\nrules: { fetch: [{ module: r.js }] }', folder)).toEqual({

@@ -1,5 +1,6 @@
 // The engine, joined with the built-in plugins and the cluster, which it may not import itself.
 import { crawlWith } from './engine/crawl.js';
+import type { PluginLoader } from './engine/features/index.js';
 import { Shift, type ShiftParts, type Work } from './engine/shift.js';
 import { BareSpider, type SpiderOptions, type Start } from './engine/spider.js';
 import type { Plugin } from './model/plugin.js';
@@ -17,16 +18,21 @@ async function tracing(): Promise<Plugin[]> {
   return isRegistered ? [(await import('./plugins/tracing.js')).tracingPlugin()] : [];
 }
 
+function pluginLoader(observers: Plugin[]): PluginLoader {
+  return async (settings) => [...(await loadPlugins(settings)), ...observers, ...(await tracing())];
+}
+
 /** A crawler. It prints nothing, and leaves nothing open when a run ends. */
 export class Spider extends BareSpider {
-  /** Throws a `UsageError` for an unknown setting or a bad value. `observers` are plugins that a resume can do without. */
-  constructor(options: SpiderOptions = {}, observers: Plugin[] = []) {
-    super(
-      options,
-      async (settings) => [...(await loadPlugins(settings)), ...observers, ...(await tracing())],
-      startWork,
-    );
+  /** Throws a `UsageError` for an unknown setting or a bad value. */
+  constructor(options: SpiderOptions = {}) {
+    super(options, pluginLoader([]), startWork);
   }
+}
+
+/** For the command's log and metrics. Unlike plugins given to `use`, a resume can do without `observers`. */
+export function observedSpider(options: SpiderOptions, observers: Plugin[]): Spider {
+  return new BareSpider(options, pluginLoader(observers), startWork);
 }
 
 /**

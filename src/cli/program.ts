@@ -25,13 +25,12 @@ export async function buildProgram(wanted: (names: string[]) => boolean): Promis
   return program;
 }
 
-function exitCodeOf(error: unknown): number {
-  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage;
-  if (error instanceof ClosedOutput) return EXIT.done;
-  if (error instanceof DraglineError) printError(error.message, error.hint);
-  else
-    printError(error instanceof Error ? (error.stack ?? error.message) : String(error), 'This is a bug in Dragline.');
-  return error instanceof UsageError ? EXIT.usage : EXIT.failed;
+async function reportError(error: unknown, asJson: boolean): Promise<void> {
+  const text = error instanceof Error ? (error.stack ?? error.message) : String(error);
+  const { code, message, hint } =
+    error instanceof DraglineError ? error : { code: 'internal', message: text, hint: 'This is a bug in Dragline.' };
+  if (asJson) (await import('../service/log.js')).createLog().error({ error: { code, message, hint } }, message);
+  else printError(message, hint);
 }
 
 /** Runs one command line. An action sets `process.exitCode` where it is not 0. */
@@ -39,13 +38,20 @@ export async function runProgram(args: string[]): Promise<number> {
   // A closed pipe is met by whoever writes next, and needs no report.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
   const name = (args[0] === 'help' ? args[1] : args[0]) ?? '';
+  let logsJson = false;
   try {
     if (/^https?:\/\//.test(name))
       throw new UsageError('bad-usage', 'A command has to come first.', { hint: 'Try `dragline crawl URL`.' });
     const program = await buildProgram((names) => names.includes(name));
+    program.hook('preAction', (_, command) => {
+      logsJson = command.opts().logFormat === 'json';
+    });
     await program.parseAsync(args, { from: 'user' });
     return Number(process.exitCode ?? EXIT.done);
   } catch (error) {
-    return exitCodeOf(error);
+    if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage;
+    if (error instanceof ClosedOutput) return EXIT.done;
+    await reportError(error, logsJson);
+    return error instanceof UsageError ? EXIT.usage : EXIT.failed;
   }
 }

@@ -4,7 +4,7 @@ import type { Plugin } from '../model/plugin.js';
 import type { Summary } from '../model/run.js';
 import { describeSummary } from '../report/summary.js';
 import type { Monitoring } from '../service/monitor.js';
-import { Spider } from '../spider.js';
+import { observedSpider, type Spider } from '../spider.js';
 import { withoutPassword } from '../store/location.js';
 import { openStore } from '../store/open.js';
 import { EXIT } from './exit.js';
@@ -107,7 +107,7 @@ async function seeThrough(supervision: Supervision, observers: Plugin[]): Promis
   const { config, job, output, verbosity, begin } = supervision;
   const format = chooseFormat(output, job.formats);
   checkWritable(output.file, config.db);
-  const spider = new Spider(config, observers);
+  const spider = observedSpider(config, observers);
   const isText = verbosity.logFormat !== 'json';
   const printer = new LivePrinter(() => spider.stop());
   const tail = isFile(output.file) ? undefined : await job.stream?.(spider, format, printer.emit);
@@ -126,7 +126,8 @@ async function seeThrough(supervision: Supervision, observers: Plugin[]): Promis
   }
   if (printer.failure) throw printer.failure;
   if (summary.state === 'running' || summary.state === 'paused') {
-    return log(`Run ${summary.run} is with the workers. To attach: ${resumeCommand(summary.run, config.db)}`);
+    if (isText) log(`Run ${summary.run} is with the workers. To attach: ${resumeCommand(summary.run, config.db)}`);
+    return;
   }
 
   let conclusion: Awaited<ReturnType<NonNullable<Job['conclude']>>> = { lines: [] };

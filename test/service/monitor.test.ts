@@ -18,3 +18,9 @@ test('a one-off command serves metrics while it runs and logs JSON, and can be r
   site.lift();
   expect((await run(['resume'])).code).toBe(0);
 });
+
+test('an error that ends a command is a line of its JSON log', async () => {
+  const { code, stderr } = await workspace().run(['crawl', '--log-format', 'json']);
+  expect(code).toBe(2);
+  expect(jsonl(stderr)).toMatchObject([{ level: 'error', error: { code: 'no-start', hint: expect.any(String) } }]);
+});

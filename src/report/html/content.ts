@@ -1,9 +1,10 @@
 // What a report embeds. A URL is one short row: what many URLs have in common is written once, and named by its index.
 import type { Resource } from '../../model/resource.js';
 import type { Decisions, RunView, StoredResource } from '../../model/stored.js';
-import { findProblems, type Problem, type Referrer } from '../check/problems.js';
+import { findProblems } from '../check/problems.js';
 import { isShown } from './outcome.js';
 import { type Overview, overviewOf } from './overview.js';
+import { type ListedProblem, listProblem } from './problem.js';
 
 /** Kept for each URL, and for each problem. Without a bound, a report would hold the site's whole link graph. */
 const URL_REFERRERS = 5;
@@ -24,7 +25,7 @@ export type Row = [
 
 export interface Content {
   overview: Overview;
-  problems: (Problem & { referrerCount: number })[];
+  problems: ListedProblem[];
   rows: Row[];
   traits: Traits[];
   decisions: Decisions[];
@@ -91,25 +92,13 @@ class Packer {
   }
 }
 
-/** Each page's first link before any second one, so that a page with hundreds does not hide the other pages. */
-function pagesFirst(byPage: Referrer[]): Referrer[] {
-  const isRepeat = ({ url }: Referrer, index: number): boolean => url === byPage[index - 1]?.url;
-  return [...byPage.filter((referrer, index) => !isRepeat(referrer, index)), ...byPage.filter(isRepeat)];
-}
-
 export async function readContent(view: RunView): Promise<Content> {
   const packer = new Packer(view);
   const overview = await overviewOf(view, packer.readResources());
   await packer.readLinks();
   const problems: Content['problems'] = [];
-  for await (const batch of findProblems(view)) {
-    for (const { referrers, ...problem } of batch)
-      problems.push({
-        ...problem,
-        referrers: pagesFirst(referrers).slice(0, PROBLEM_REFERRERS),
-        referrerCount: referrers.length,
-      });
-  }
+  for await (const batch of findProblems(view))
+    problems.push(...batch.map((problem) => listProblem(problem, PROBLEM_REFERRERS)));
   const { rows, traits, decisions } = packer;
   return { overview, problems, rows, traits, decisions };
 }

@@ -1,7 +1,15 @@
 import type { Context } from 'hono';
 import { decodeTextFile } from '../../model/decode.js';
-import { UsageError } from '../../model/errors.js';
+import { messageOf, UsageError } from '../../model/errors.js';
 import { formatSize } from '../../model/units.js';
+
+/** The rest of the parser's message may quote the body, which may hold a secret. */
+function placeOf(cause: unknown, text: string): string {
+  const position = /JSON at position (\d+)/.exec(messageOf(cause))?.[1];
+  if (position === undefined) return '';
+  const lines = text.slice(0, Number(position)).split('\n');
+  return ` at line ${lines.length}, column ${(lines.at(-1)?.length ?? 0) + 1}`;
+}
 
 /** Reads no more than `limit` bytes, whatever length the request declares. */
 export async function readJson({ req }: Context, limit: number): Promise<unknown> {
@@ -18,10 +26,12 @@ export async function readJson({ req }: Context, limit: number): Promise<unknown
     if (size > limit) throw tooLarge();
     pieces.push(piece);
   }
+  const text = await decodeTextFile(Buffer.concat(pieces));
   try {
-    return JSON.parse(await decodeTextFile(Buffer.concat(pieces)));
-  } catch {
-    // The parser's message would quote the body, which may hold a secret.
-    throw new UsageError('bad-request', 'The body is not JSON.', { hint: 'Send a JSON object.' });
+    return JSON.parse(text);
+  } catch (cause) {
+    throw new UsageError('bad-request', `The body is ${text.trim() ? `not JSON${placeOf(cause, text)}` : 'empty'}.`, {
+      hint: 'Send a JSON object, with names in double quotes, and no comments or trailing commas.',
+    });
   }
 }

@@ -20,7 +20,7 @@ export interface Route {
 }
 
 const { countedPageOf, pageOf } = answers;
-const integer = z.coerce.number<number | string>().int().min(1);
+const integer = z.coerce.number<number | string>('expected a whole number').int().min(1);
 const id = integer.describe("The run's id.");
 const run = z.strictObject({ id });
 const schedule = z.strictObject({ name: scheduleName });

@@ -2,6 +2,7 @@ import { UsageError } from '../../model/errors.js';
 import { gather, type RunView } from '../../model/stored.js';
 import { findProblems } from '../../report/check/problems.js';
 import { diffRuns } from '../../report/diff.js';
+import { listProblem } from '../../report/html/problem.js';
 import type { Store } from '../../store/store.js';
 import type { Answer, Input } from '../api/routes.js';
 import type { ChangeRow, ProblemRow, RunProgress, RunStatus } from '../api/schemas.js';
@@ -53,15 +54,9 @@ export class Reader {
 
   async problems(input: Input<'listProblems'>): Promise<Answer<'listProblems'>> {
     const all = await this.#problems.get([await this.#runner.status(input.id)], async () =>
-      (await gather(findProblems(await this.view(input.id)))).map(({ url, kind, status, error, referrers }) => {
-        return {
-          url,
-          kind,
-          status,
-          error,
-          referrers: referrers.slice(0, LISTED_REFERRERS),
-          referrerCount: referrers.length,
-        };
+      (await gather(findProblems(await this.view(input.id)))).map((problem) => {
+        const { redirect, ...row } = listProblem(problem, LISTED_REFERRERS);
+        return row;
       }),
     );
     const wanted = all.filter(({ kind, url }) => kind === (input.kind ?? kind) && holds(url, input.search));

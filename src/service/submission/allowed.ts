@@ -31,7 +31,9 @@ const PER_SITE: Record<string, Allowed> = {
 
 const ALLOWED: Allowed = {
   ...PER_SITE,
-  ...only('profile start fromRun scope context beyondScope external include exclude respectNofollow skipSignOut'),
+  ...only(
+    '$schema profile start fromRun scope context beyondScope external include exclude respectNofollow skipSignOut',
+  ),
   ...only('sources positions concurrency globalRate resolve allowPrivate follow incremental'),
   contexts: { '*': only('start include exclude') },
   duplicates: only('parameters odata ignore'),
@@ -54,9 +56,10 @@ export function refuseUnlisted(value: unknown, allowed: Allowed = ALLOWED, path:
   for (const [key, inner] of isTree(value) ? Object.entries(value) : []) {
     const below = Object.hasOwn(allowed, key) ? allowed[key] : allowed['*'];
     if (!below) {
+      const choices = path.length > 0 ? ` Here it takes: ${Object.keys(allowed).join(', ')}.` : '';
       throw forbidden(
         `${[...path, key].join('.')} is not a setting that the API takes.`,
-        'Check its spelling. A run that needs files, modules or programs belongs in the configuration of the service.',
+        `A run that needs files, modules or programs belongs in the configuration of the service.${choices}`,
       );
     }
     refuseUnlisted(inner, below, [...path, key]);

@@ -23,6 +23,8 @@ export async function vetSubmission(submitted: unknown, operator: Operator): Pro
     });
   }
   checkBounds(submitted);
+  // The names alone, so that a slip of the pen is told as one. No value is read before it is known to be allowed.
+  validateConfig(Object.fromEntries(Object.keys(submitted).map((name) => [name, undefined])));
   refuseUnlisted(submitted);
   const given: Config = withLinearPatterns(submitted);
   validateConfig(given);

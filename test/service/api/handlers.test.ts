@@ -70,6 +70,24 @@ test('resources, links, problems and items are filtered', async () => {
   });
 });
 
+test("a problem's first links come from as many pages as there are", async () => {
+  const pages = { '/': links('/a', '/b'), '/a': links(...Array(30).fill('/gone')), '/b': links('/gone') };
+  const [api, site] = await Promise.all([service(), serve(pages)]);
+  await api.crawl({ start: site.url, profile: 'check' });
+  const [{ referrers, referrerCount }] = (await api.get('/api/runs/1/problems')).rows;
+  expect([referrerCount, referrers.length]).toEqual([31, 20]);
+  expect(referrers.slice(0, 2)).toMatchObject([{ url: `${site.url}a` }, { url: `${site.url}b` }]);
+});
+
+test('a body that is not JSON is refused with the place of the fault, and is not quoted', async () => {
+  const { url } = await service();
+  const post = async (body: string) =>
+    (await fetch(`${url}/api/runs`, { method: 'POST', headers: { authorization: `Bearer ${TOKEN}` }, body })).text();
+  expect(await post('{\n  "start": "a",\n}')).toContain('not JSON at line 3, column 1.');
+  expect(await post('{"password": hunter2}')).not.toContain('hunter2');
+  expect(await post('')).toContain('The body is empty.');
+});
+
 test('the tree has origins, then folders before files, with what is under each', async () => {
   const [api, site] = await Promise.all([service(), shop()]);
   await api.crawl({ start: site.url });

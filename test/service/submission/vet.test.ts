@@ -33,8 +33,9 @@ describe('a submitted configuration', () => {
     ['allowPrivate', { allowPrivate: true }],
     ['queue', { queue: 'redis://localhost' }],
     ['alerts', { alerts: { to: { module: './mine.js' } } }],
-    ['__proto__', JSON.parse('{"__proto__": {"db": "other.db"}}')],
-    ['addedLater', { addedLater: true }],
+    ['tls.__proto__', JSON.parse('{"tls": {"__proto__": {"ca": "ca.pem"}}}')],
+    ['mirror', { profile: ['check', 'download'] }],
+    ['limits.addedLater', { limits: { addedLater: true } }],
   ])('cannot set %s', async (name, config) => {
     await expect(vet(config)).rejects.toMatchObject({
       code: 'forbidden-setting',
@@ -59,6 +60,14 @@ describe('a submitted configuration', () => {
       await expect(vet({ start: `https://a:${password}@shop.example/` })).rejects.toMatchObject({
         code: 'forbidden-setting',
       });
+  });
+
+  test('is told of a misspelt name as a file is', async () => {
+    await expect(vet({ limts: {} })).rejects.toMatchObject({
+      code: 'bad-config',
+      message: expect.stringContaining('Did you mean "limits"?'),
+    });
+    await expect(vet(JSON.parse('{"__proto__": {"db": "other.db"}}'))).rejects.toMatchObject({ code: 'bad-config' });
   });
 
   test('is refused a bad selector before it is queued', async () => {

@@ -31,7 +31,7 @@ export const isFailing = ({ kind }: Finding): boolean =>
 
 export const isProblem = (finding: Finding): finding is Problem => isFailing(finding) || finding.kind === 'unverified';
 
-export const compareText = (a: string, b: string): number => Number(a > b) - Number(a < b);
+const compareText = (a: string, b: string): number => Number(a > b) - Number(a < b);
 
 export const comparePlaces = (a: Referrer, b: Referrer): number =>
   compareText(a.url, b.url) || (a.line ?? 0) - (b.line ?? 0) || (a.column ?? 0) - (b.column ?? 0);

@@ -74,7 +74,7 @@ export class Doorman {
     const pause = retryAfter(response);
     if (pause === undefined) return;
     if (pause > this.#settings.retry.maxPause) {
-      this.breaker.giveUp(`${url.host} asked to be left alone for ${formatDuration(pause)}.`, pause);
+      this.breaker.giveUp('host-paused', `${url.host} asked to be left alone for ${formatDuration(pause)}.`, pause);
       return;
     }
     this.#lane.throttle.pause(performance.now(), pause);
@@ -108,7 +108,8 @@ export class Doorman {
       const failure = toFailure(error, 'fetch-failed');
       if (failure.code === 'aborted') return;
       if (!gotNoAnswer(failure)) this.breaker.answered();
-      else if (++this.breaker.failedProbes > retry.times) this.breaker.giveUp(`the host is down. ${failure.message}`);
+      else if (++this.breaker.failedProbes > retry.times)
+        this.breaker.giveUp('host-down', `the host is down. ${failure.message}`);
       else this.#waitFor(backoff(this.breaker.failedProbes, retry));
     }
   }

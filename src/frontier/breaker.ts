@@ -36,8 +36,8 @@ export class Breaker {
     this.#failures++;
   }
 
-  giveUp(why: string, duration = REST_MS): void {
-    const failure = { code: 'host-down', message: `Not requested: ${why} Resume the run to try again.` };
+  giveUp(code: 'host-down' | 'host-paused', why: string, duration = REST_MS): void {
+    const failure = { code, message: `Not requested: ${why} Resume the run to try again.` };
     this.#down = { failure, until: Date.now() + duration };
   }
 }

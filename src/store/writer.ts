@@ -5,7 +5,8 @@ import { idList, type KnownRow, type Query, SELECT_KNOWN, SELECT_TASK, type Task
 import type { Batch, Known, PendingQuery, RunWriter } from './store.js';
 
 const PAGE_SIZE = 1000;
-const ABANDONED = "(r.error_code = 'host-down' OR (r.state = 'fetch-forbidden' AND r.error_code IS NOT NULL))";
+const ABANDONED =
+  "(r.error_code IN ('host-down', 'host-paused') OR (r.state = 'fetch-forbidden' AND r.error_code IS NOT NULL))";
 
 /** What differs from one database to another. */
 export interface Backend {

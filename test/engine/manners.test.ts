@@ -165,7 +165,7 @@ describe('retries', () => {
     const { at } = await crawlSite(site.url, { concurrency: 1 });
     expect(site.paths()).toEqual(['/', '/busy']);
     expect(at['/next']?.error).toMatchObject({
-      code: 'host-down',
+      code: 'host-paused',
       message: expect.stringContaining('left alone for 24 h'),
     });
   });

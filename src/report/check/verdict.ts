@@ -16,13 +16,11 @@ const UNCHECKED: Verdict = { kind: 'unchecked' };
 const REFUSALS = new Set([401, 402, 407, 429, 451, 999]);
 /** Failures on the way to the host, which say nothing of the link. */
 const OBSTACLES =
-  /^(aborted|address-forbidden|bot-wall|outside-folder|tls-client-certificate|proxy-(auth|failed)|login-.*)$/;
+  /^(aborted|address-forbidden|bot-wall|host-paused|outside-folder|tls-client-certificate|proxy-(auth|failed)|login-.*)$/;
 
 function isInconclusive({ state, status, url }: StoredResource, error: Failure, { isOwn }: Standards): boolean {
   if (OBSTACLES.test(error.code)) return true;
-  // A host that is left alone because it asked for a long pause is alive.
-  if (error.code === 'host-down') return !error.message.includes('the host is down');
-  // So is one whose robots.txt answered with an error.
+  // A host whose robots.txt answered with an error is alive.
   if (state === 'fetch-forbidden') return error.code === 'http-status';
   // Another site's 403 is mostly meant for robots. One's own is mostly a folder with no index, which visitors get too.
   return REFUSALS.has(status ?? 0) || (status === 403 && !isOwn(url));

@@ -61,7 +61,7 @@ CREATE INDEX resource_run ON resource (run, id) WHERE id > 0;
 CREATE INDEX resource_frontier ON resource (site, priority DESC, depth, id) WHERE state = 'discovered';
 CREATE INDEX resource_retry ON resource (site, not_before) WHERE state = 'discovered' AND attempts > 0;
 CREATE INDEX resource_refused ON resource (site, id) WHERE state IN ('fetch-ignored', 'fetch-forbidden');
-CREATE INDEX resource_abandoned ON resource (run, id) WHERE error_code = 'host-down' OR (state = 'fetch-forbidden' AND error_code IS NOT NULL);
+CREATE INDEX resource_abandoned ON resource (run, id) WHERE error_code IN ('host-down', 'host-paused') OR (state = 'fetch-forbidden' AND error_code IS NOT NULL);
 CREATE INDEX resource_start ON resource (run, id) WHERE kind = 'start';
 
 CREATE TABLE link_set (

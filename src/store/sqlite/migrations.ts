@@ -46,7 +46,7 @@ CREATE INDEX resource_run ON resource (run);
 CREATE INDEX resource_frontier ON resource (site, priority DESC, depth) WHERE state = 'discovered';
 CREATE INDEX resource_retry ON resource (site, not_before) WHERE state = 'discovered' AND attempts > 0;
 CREATE INDEX resource_refused ON resource (site) WHERE state IN ('fetch-ignored', 'fetch-forbidden');
-CREATE INDEX resource_abandoned ON resource (run) WHERE error_code = 'host-down' OR (state = 'fetch-forbidden' AND error_code IS NOT NULL);
+CREATE INDEX resource_abandoned ON resource (run) WHERE error_code IN ('host-down', 'host-paused') OR (state = 'fetch-forbidden' AND error_code IS NOT NULL);
 CREATE INDEX resource_start ON resource (run) WHERE kind = 'start';
 
 -- A page's links are a few rows of JSON arrays and not a row each, which would cost more than all the rest of a crawl.

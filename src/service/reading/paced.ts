@@ -3,16 +3,18 @@ import type { RunView } from '../../model/stored.js';
 
 /** An answer takes several turns of the event loop, and waits for a slice in each. */
 const SLICE_MS = 3;
+/** Most reads end within this, and so never wait behind a crawl's turn. */
+const FIRST_SLICE_MS = 20;
 const BATCH_SIZE = 200;
 
 /** SQLite answers at once under its promises, so a long read would hold up every crawl and request. This one yields. */
 export function paced(view: RunView): RunView {
-  let since = performance.now();
+  let sliceEnd = performance.now() + FIRST_SLICE_MS;
 
   async function giveWay(): Promise<void> {
-    if (performance.now() - since < SLICE_MS) return;
+    if (performance.now() < sliceEnd) return;
     await nextTurn();
-    since = performance.now();
+    sliceEnd = performance.now() + SLICE_MS;
   }
 
   /** A read that finds nothing takes time too, so the first pause comes before it. */

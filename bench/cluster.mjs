@@ -9,9 +9,9 @@ import pg from 'pg';
 import { needDebian } from './install.mjs';
 import { background, cleanUp, dragline, here } from './measure.mjs';
 
-const PAGES = Number(process.argv[2] ?? 200);
+const PAGES = Number(process.argv[2] ?? 400);
 const SLOW = { hosts: 16, pages: PAGES, latency: 200 };
-const QUICK = { hosts: 16, pages: PAGES * 10 };
+const QUICK = { hosts: 16, pages: PAGES * 5 };
 /** Four hosts at once, with four requests each. */
 const WORKER = ['--concurrency', '16'];
 
@@ -51,7 +51,7 @@ async function ask(url, sql) {
 }
 
 const COSTS = `SELECT sum(calls) AS statements, sum(calls) FILTER (WHERE query LIKE 'COMMIT%') AS commits, sum(wal_bytes) AS wal,
-    sum(total_exec_time) FILTER (WHERE query NOT LIKE '%FOR NO KEY UPDATE') AS ms,
+    sum(total_exec_time) FILTER (WHERE query NOT LIKE '%pg_advisory_xact_lock%') AS ms,
     (SELECT sum(pg_total_relation_size(relid)) FROM pg_stat_user_tables WHERE schemaname = 'dragline') AS bytes
   FROM pg_stat_statements`;
 

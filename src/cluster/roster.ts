@@ -2,6 +2,7 @@
 // writes to the run holds that row's lock.
 import { DraglineError, type Failure, UsageError } from '../model/errors.js';
 import type { Database, Sql } from '../store/postgres/database.js';
+import { LOCK_CLASS } from '../store/postgres/lock.js';
 import { fromJson } from '../store/rows.js';
 import { closeIfEmpty } from './leases.js';
 import type { QueueKind } from './queue.js';
@@ -44,7 +45,12 @@ export async function liveShiftOf(sql: Sql, run: number): Promise<ShiftState | u
 
 /** Waits for the lock, which lasts until the transaction ends. Gives nothing if the shift is over. */
 export async function lockShift(sql: Sql, id: number): Promise<ShiftState | undefined> {
-  return (await sql<ShiftState>(`${SELECT} WHERE id = ? AND NOT is_over FOR NO KEY UPDATE`, id))[0];
+  // Waiters for an advisory lock are served in order, which those for a row that keeps changing are not.
+  const [, [shift]] = await Promise.all([
+    sql('SELECT pg_advisory_xact_lock(?, ?)', LOCK_CLASS, -id),
+    sql<ShiftState>(`${SELECT} WHERE id = ? AND NOT is_over FOR NO KEY UPDATE`, id),
+  ]);
+  return shift;
 }
 
 /** Does some work under the lock, unless the shift is over. */

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { runInUse } from '../failures.js';
 import type { Database, Session } from './database.js';
 
-/** "Drag" in ASCII: the first half of each lock's key. The second is the run, or 0 for a migration. */
+/** "Drag" in ASCII: the first half of each lock's key. The second is a run, 0 for a migration, or minus a shift. */
 export const LOCK_CLASS = 0x44726167;
 
 /** The server takes a moment to notice that a writer has gone. */

@@ -3,10 +3,12 @@
 import { execSync } from 'node:child_process';
 import { chmodSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
+import { bundleCommand } from './bundle.mjs';
 
 rmSync('dist', { recursive: true, force: true });
 try {
   execSync('tsc', { stdio: 'inherit' });
+  await bundleCommand();
   await build({
     entryPoints: ['web/report/report.*', 'web/dashboard/dashboard.*'],
     entryNames: '[name]',
@@ -17,8 +19,9 @@ try {
     minify: true,
     target: 'es2023',
   });
-} catch {
-  // Both tools have printed their errors.
+} catch (error) {
+  // The compiler and the bundler print their own errors.
+  if (!('status' in error || 'errors' in error)) console.error(error);
   process.exit(1);
 }
 chmodSync('dist/cli/main.js', 0o755);

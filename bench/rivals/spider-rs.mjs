@@ -1,7 +1,6 @@
-// Crawls a site with spider-rs, and prints the HTML pages that it got.
+// Crawls a site with spider-rs, and prints how many HTML pages it visited.
 import { Website } from '@spider-rs/spider-rs';
 
-const pages = [];
 const website = new Website(process.argv[2]).build();
-await website.crawl((_, { url, statusCode }) => statusCode === 200 && pages.push(url));
-console.log(pages.filter((url) => url.endsWith('.html')).length);
+await website.crawl();
+console.log(website.getLinks().filter((url) => url.endsWith('.html')).length);

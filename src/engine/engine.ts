@@ -1,6 +1,5 @@
 import type { Plan } from '../config/resolve.js';
 import type { Environment } from '../config/secrets.js';
-import { createDiscoverer } from '../discover/discoverer.js';
 import { type Client, createClient } from '../fetch/client.js';
 import { Frontier } from '../frontier/frontier.js';
 import type { Throttles } from '../frontier/throttle.js';
@@ -19,6 +18,7 @@ import type { Outbox } from './events.js';
 import { type Entry, Ledger, type LedgerWork } from './ledger.js';
 import type { PluginHost } from './plugins.js';
 import { Recorder } from './recorder.js';
+import { ScanThread } from './scan-thread.js';
 import type { Territory } from './territory.js';
 
 /** With more events than this waiting for a slow listener, no request starts. */
@@ -46,6 +46,7 @@ export class Engine {
   readonly #client: Client;
   readonly #sites: Map<string, Site>;
   readonly #recorder: Recorder;
+  readonly #scanThread: ScanThread;
   readonly #cutOff: AbortController;
   #grace: NodeJS.Timeout | undefined;
   #closing: Promise<void> | undefined;
@@ -95,7 +96,8 @@ export class Engine {
 
     const fetch: Fetch = wrapFetch([...wrappers, ...plugins.senders], client.fetch);
     this.fetch = (request) => this.frontier.turn(request.url, cutOff.signal).then(() => fetch(request));
-    const discoverer = createDiscoverer({ sources, forms, positions, maxLinks: limits.linksPerPage });
+    const discoverer = new ScanThread({ sources, forms, positions, maxLinks: limits.linksPerPage });
+    this.#scanThread = discoverer;
     const crew = createCrew({
       plan,
       client,
@@ -190,7 +192,7 @@ export class Engine {
   close(): Promise<void> {
     clearTimeout(this.#grace);
     this.#cutOff.abort();
-    this.#closing ??= this.#client.close();
+    this.#closing ??= this.#client.close().finally(() => this.#scanThread.close());
     return this.#closing;
   }
 

@@ -1,12 +1,10 @@
-import { createRequire } from 'node:module';
-import type { Client, Dispatcher } from 'undici';
+import type { Dispatcher } from 'undici';
+// undici's index also loads fetch, WebSocket, caches and mocks, which take most of its start-up time.
+import Client from 'undici/lib/dispatcher/client.js';
 import { addressed, type Channel, type ChannelOwner, KEEP_ALIVE, type Line } from './channel.js';
 import type { Exchange, Flow } from './exchange.js';
 import { hungUp, systemCode } from './failure.js';
 import { addField, emptyHead, headTooLarge, MAX_HEAD_SIZE, trimBlanks } from './message.js';
-
-// undici's index also loads fetch, WebSocket, caches and mocks, which take most of its start-up time.
-const UndiciClient: typeof Client = createRequire(import.meta.url)('undici/lib/dispatcher/client.js');
 
 function isParseError(error: Error, inBody: boolean): boolean {
   // undici gives this name to any fault that follows a Content-Length, and calls a 100 Continue a bad response.
@@ -32,7 +30,7 @@ export class Http1Channel implements Channel, Flow, Dispatcher.DispatchHandler {
     this.#line = line;
     this.#owner = owner;
     let connected = false;
-    this.#client = new UndiciClient(origin.origin, {
+    this.#client = new Client(origin.origin, {
       // undici counts a head that is exactly at the limit as over it.
       maxHeaderSize: MAX_HEAD_SIZE + 1,
       headersTimeout: 0,

@@ -1,0 +1,88 @@
+// Findings on their way from one thread to another. Cloning a page's links as objects would cost more than finding
+// them, so they travel as numbers, and each string crosses once: a site's pages repeat each other's URLs and texts.
+import type { Link, LinkKind } from '../model/link.js';
+import type { Findings } from './source.js';
+
+export interface PackedFindings extends Omit<Findings, 'links'> {
+  /** The links, one after another: flags, URL, source, kind, and what the flags announce. */
+  numbers: Uint32Array;
+  /** The strings that the numbers name for the first time. */
+  strings: string[];
+  /** Whether the strings of earlier findings are forgotten first. */
+  restart: boolean;
+}
+
+const [GUESS, NOFOLLOW, PLACED, REQUEST] = [1, 2, 4, 8];
+/** The number of an absent string, line or column. */
+const NONE = 0;
+/** The table starts anew at this many characters, counting 32 more for each string. */
+const TABLE_SIZE = 3_000_000;
+
+/** Its output must reach one unpacker, whole and in order. */
+export function createPacker(tableSize = TABLE_SIZE): (findings: Findings) => PackedFindings {
+  const table = new Map<string, number>();
+  let size = 0;
+
+  return ({ links, ...rest }) => {
+    const restart = size > tableSize;
+    if (restart) {
+      table.clear();
+      size = 0;
+    }
+    const [numbers, strings]: [number[], string[]] = [[], []];
+    const numberOf = (text: string | undefined): number => {
+      if (text === undefined) return NONE;
+      const known = table.get(text);
+      if (known !== undefined) return known;
+      size += text.length + 32;
+      strings.push(text);
+      return table.set(text, table.size + 1).size;
+    };
+    for (const { url, source, kind, guess, nofollow, fragment, text, line, column, method, body, bodyType } of links) {
+      const placed = (line ?? fragment ?? text) === undefined ? 0 : PLACED;
+      const request = (method ?? body ?? bodyType) === undefined ? 0 : REQUEST;
+      numbers.push(
+        (guess ? GUESS : 0) | (nofollow ? NOFOLLOW : 0) | placed | request,
+        numberOf(url),
+        numberOf(source),
+        numberOf(kind),
+      );
+      if (placed) numbers.push(numberOf(fragment), numberOf(text), line ?? NONE, column ?? NONE);
+      if (request) numbers.push(numberOf(method), numberOf(body), numberOf(bodyType));
+    }
+    return { ...rest, numbers: new Uint32Array(numbers), strings, restart };
+  };
+}
+
+export function createUnpacker(): (packed: PackedFindings) => Findings {
+  let table: (string | undefined)[] = [undefined];
+
+  return ({ numbers, strings, restart, ...rest }) => {
+    if (restart) table = [undefined];
+    for (const text of strings) table.push(text);
+    const links: Link[] = [];
+    let at = 0;
+    const number = (): number => numbers[at++] as number;
+    const string = (): string => table[number()] as string;
+    while (at < numbers.length) {
+      const [flags, url, source, kind] = [number(), string(), string(), string() as LinkKind];
+      const link: Link =
+        flags & PLACED
+          ? {
+              url,
+              source,
+              kind,
+              fragment: string(),
+              text: string(),
+              line: number() || undefined,
+              column: number() || undefined,
+            }
+          : { url, source, kind };
+      if (flags & GUESS) link.guess = true;
+      if (flags & NOFOLLOW) link.nofollow = true;
+      if (flags & REQUEST) Object.assign(link, { method: string(), body: string(), bodyType: string() });
+      links.push(link);
+    }
+    return { ...rest, links };
+  };
+}

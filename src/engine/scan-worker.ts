@@ -1,0 +1,18 @@
+// The other end of scan-thread.ts.
+import { parentPort, workerData } from 'node:worker_threads';
+import { createDiscoverer } from '../discover/discoverer.js';
+import { createPacker } from '../discover/wire.js';
+import type { ScanJob, ScanSetup } from './scan-thread.js';
+
+const { options, ring }: ScanSetup = workerData;
+const discoverer = createDiscoverer(options);
+const pack = createPacker();
+let previous = Promise.resolve();
+
+parentPort?.on('message', ([url, mediaType, headers, offset, length]: ScanJob) => {
+  previous = previous.then(async () => {
+    const body = Buffer.from(ring, offset, length);
+    parentPort?.postMessage(pack(await discoverer.discover({ url: new URL(url), headers, mediaType, body })));
+  });
+});
+parentPort?.postMessage('ready');

@@ -1,3 +1,5 @@
+const TIMER_SLACK_MS = 2;
+
 /**
  * A token bucket, kept as the one time at which it will be full again (the generic cell rate algorithm).
  * Times are those of `performance.now()`.
@@ -10,10 +12,15 @@ export class Pace {
     return this.#next - credit - now;
   }
 
-  /** Books a request, which owes `gap` to the next one. */
-  take(now: number, gap: number): void {
-    // Timers fire a millisecond or two late. Short gaps make that up, or high rates would never be reached.
-    this.#next = Math.max(this.#next, gap < 20 ? now - 2 : now) + gap;
+  /**
+   * Books a request, which owes `gap` to the next one. Timers fire late, and a rate would never be reached unless the
+   * next gap made that up. A gap that `isExact` is never shortened.
+   */
+  take(now: number, gap: number, isExact = false): void {
+    const lateness = Math.max(0, now - this.#next);
+    const allowance = Math.max(TIMER_SLACK_MS, gap / 5);
+    const wasWaiting = lateness < gap + allowance;
+    this.#next += lateness + gap - (wasWaiting && !isExact ? Math.min(lateness, allowance) : 0);
   }
 
   holdUntil(time: number): void {

@@ -109,7 +109,8 @@ export class Throttle {
 
   #book(now: number): void {
     this.#strain.sent(now);
-    this.#pace.take(now, this.#gap * this.#shares * (1 + this.#settings.jitter * Math.random()));
+    const gap = this.#gap * this.#shares * (1 + this.#settings.jitter * Math.random());
+    this.#pace.take(now, gap, this.#gap !== this.#rateGap);
   }
 }
 

@@ -105,6 +105,11 @@ export function isLocal({ source }: Pick<Route, 'source'>): boolean {
   return source === 'local';
 }
 
+/** A start URL whose site could not even be asked for its robots.txt. `crawl` prints it, lest it go unnoticed. */
+export function isUnreachableStart({ kind }: Route, { state, error }: Result): boolean {
+  return kind === 'start' && state === 'fetch-forbidden' && error !== null;
+}
+
 /** A look for /sitemap.xml that found none. Like a missing robots.txt it is no page and no error, so it is not counted. */
 export function isVainProbe({ kind, guess }: Route, { error }: Result): boolean {
   return kind === 'sitemap' && guess && error !== null;

@@ -1,4 +1,4 @@
-import { isVainProbe, type Resource, toResource } from '../model/resource.js';
+import { isUnreachableStart, isVainProbe, type Resource, toResource } from '../model/resource.js';
 import type { RunView, StoredLink } from '../model/stored.js';
 import { printable } from '../model/text.js';
 import { encodeRecords, type Layout, type RecordFormat } from './records.js';
@@ -58,12 +58,14 @@ export async function* mapBatches<From, To>(
   for await (const batch of batches) yield batch.flatMap<To>(change);
 }
 
-/** The resources that a crawl prints: those that it requested. */
+async function* printedByCrawl(view: RunView): AsyncIterable<Resource[]> {
+  const recordOf = (row: Resource): Resource => toResource(row, row, row.reason);
+  yield* mapBatches(view.resources({ requested: true }), (row) => (isVainProbe(row, row) ? [] : recordOf(row)));
+  yield* mapBatches(view.resources({ kind: 'start' }), (row) => (isUnreachableStart(row, row) ? recordOf(row) : []));
+}
+
 export function exportRequested(view: RunView, format: RecordFormat): AsyncIterable<string> {
-  const rows = mapBatches(view.resources({ requested: true }), (row) =>
-    isVainProbe(row, row) ? [] : toResource(row, row, row.reason),
-  );
-  return encodeRecords(rows, format, RESOURCE_LAYOUT);
+  return encodeRecords(printedByCrawl(view), format, RESOURCE_LAYOUT);
 }
 
 export const EXPORTS = {

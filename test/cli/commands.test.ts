@@ -57,6 +57,19 @@ describe('crawl', () => {
     });
   });
 
+  test("prints a list's dead hosts among the rest", async () => {
+    const [site, dead, { run, records, cwd }] = [
+      await smallSite(),
+      await serve({ '*': ({ socket }) => socket.destroy() }),
+      workspace(),
+    ];
+    const args = ['crawl', site.url, dead.url, '--scope', 'url', '--retries', '0'];
+    await run([...args, '-o', 'out.json']);
+    for (const rows of [await records(args), JSON.parse(readFileSync(join(cwd, 'out.json'), 'utf8'))]) {
+      expect(rows.map(({ status, error }) => status ?? error.code).sort()).toEqual([200, 'connection-reset']);
+    }
+  });
+
   test.each([
     [['--depth', 'two'], '--depth: expected a number'],
     [['--scope', 'subtre'], 'Did you mean "subtree"?'],

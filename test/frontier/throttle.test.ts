@@ -39,6 +39,19 @@ test('an interval is kept between any two requests', () => {
   expect(schedule(throttleOf({ interval: '50ms', burst: 5 }), 3)).toEqual([0, 50, 100]);
 });
 
+test('late timers do not lower a rate, and never shorten an interval', () => {
+  const lateBy5 = (throttle: Throttle) => {
+    let now = 1000;
+    for (let sent = 0; sent < 20; sent++) {
+      throttle.start(now);
+      throttle.end(now);
+      now += throttle.wait(now) + 5;
+    }
+    return now - 1000;
+  };
+  expect([lateBy5(throttleOf({ rate: 20 })), lateBy5(throttleOf({ interval: '50ms' }))]).toEqual([1005, 1100]);
+});
+
 test('a token bucket allows its burst after each quiet spell', () => {
   const throttle = throttleOf({ rate: 10, burst: 3 });
   expect(schedule(throttle, 5)).toEqual([0, 0, 0, 100, 200]);

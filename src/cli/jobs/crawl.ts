@@ -1,3 +1,4 @@
+import { isUnreachableStart } from '../../model/resource.js';
 import { exportRequested, RESOURCE_LAYOUT } from '../../report/exports.js';
 import { createEncoder, RECORD_FORMATS, type RecordFormat } from '../../report/records.js';
 import type { Job } from './job.js';
@@ -9,6 +10,10 @@ export function createJob(): Job<RecordFormat> {
       const encoder = await createEncoder(format, RESOURCE_LAYOUT);
       spider.on('started', () => emit(encoder.head));
       spider.on('resource', ({ resource }) => emit(encoder.rows([resource])));
+      spider.on(
+        'forbidden',
+        ({ resource }) => isUnreachableStart(resource, resource) && emit(encoder.rows([resource])),
+      );
       return encoder.tail;
     },
     document: exportRequested,

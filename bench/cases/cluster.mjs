@@ -1,15 +1,16 @@
 // The cluster: one worker against four on slow hosts, and what a page costs the database.
-// `node bench/cluster.mjs [pages per host]`. It starts a PostgreSQL of its own on loopback.
-import { execFileSync, fork, spawn } from 'node:child_process';
+// It starts a PostgreSQL of its own on loopback.
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { chownSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import pg from 'pg';
-import { needDebian } from './install.mjs';
-import { background, cleanUp, dragline, here } from './measure.mjs';
+import { needDebian } from '../install.mjs';
+import { background, dragline, target } from '../measure.mjs';
+import { serveGenerated } from '../sites.mjs';
 
-const PAGES = Number(process.argv[2] ?? 400);
+const PAGES = 200;
 const SLOW = { hosts: 16, pages: PAGES, latency: 200 };
 const QUICK = { hosts: 16, pages: PAGES * 5 };
 /** Four hosts at once, with four requests each. */
@@ -59,8 +60,7 @@ async function crawl(postgres, name, shape, count, flags) {
   const db = postgres.urlOf(name);
   await ask(postgres.urlOf('postgres'), `CREATE DATABASE ${name}`);
   await ask(db, 'CREATE EXTENSION pg_stat_statements');
-  const site = fork(here('generated-site.mjs'), [JSON.stringify(shape)]);
-  const [origins] = await once(site, 'message');
+  const site = await serveGenerated(shape);
   const workers = Array.from({ length: count }, () =>
     background(dragline('worker', '--db', db, ...flags), ['ignore', 'ignore', 'pipe']),
   );
@@ -68,13 +68,12 @@ async function crawl(postgres, name, shape, count, flags) {
   const [empty] = await ask(db, COSTS);
   await ask(db, 'SELECT pg_stat_statements_reset()');
 
-  const starts = origins.map((origin) => `${origin}/page/0`);
+  const starts = site.origins.map((origin) => `${origin}/page/0`);
   const run = background(dragline('crawl', ...starts, '--db', db, '--cluster', '--host-concurrency', '4', '--quiet'));
   await once(run, 'exit');
   const [costs] = await ask(db, COSTS);
-  site.send('times');
-  const [times] = await once(site, 'message');
-  site.disconnect();
+  const times = await site.ask('times');
+  site.close();
   await Promise.all(workers.map((worker) => worker.kill() && once(worker, 'exit')));
 
   const [{ pages }] = await ask(db, "SELECT count(*)::int AS pages FROM dragline.resources WHERE state = 'parsed'");
@@ -89,13 +88,14 @@ async function crawl(postgres, name, shape, count, flags) {
   return rate;
 }
 
-const postgres = await startPostgres();
-try {
-  const one = await crawl(postgres, 'slow_hosts_1_worker', SLOW, 1, WORKER);
-  const four = await crawl(postgres, 'slow_hosts_4_workers', SLOW, 4, WORKER);
-  console.log(`Four workers are ${(four / one).toFixed(2)} times as fast as one.`);
-  await crawl(postgres, 'quick_hosts_2_workers', QUICK, 2, ['--max-hosts', '8']);
-} finally {
-  cleanUp();
-  await postgres.stop();
+export default async function cluster() {
+  const postgres = await startPostgres();
+  try {
+    const one = await crawl(postgres, 'slow_hosts_1_worker', SLOW, 1, WORKER);
+    const four = await crawl(postgres, 'slow_hosts_4_workers', SLOW, 4, WORKER);
+    target('four workers, of one', four / one, { atLeast: 3.2 });
+    await crawl(postgres, 'quick_hosts_2_workers', QUICK, 2, ['--max-hosts', '8']);
+  } finally {
+    await postgres.stop();
+  }
 }

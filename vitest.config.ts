@@ -1,9 +1,12 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     setupFiles: ['test/support/setup.ts'],
+    // Many tests spend their time waiting for a server or a clock, so more of them than cores go at once.
+    maxWorkers: Math.min(8, availableParallelism() + 1),
     // A guard against hangs, not a speed target: it has to hold on a busy machine.
     testTimeout: 60_000,
     hookTimeout: 60_000,

@@ -23,7 +23,7 @@ export function createPacker(tableSize = TABLE_SIZE): (findings: Findings) => Pa
   const table = new Map<string, number>();
   let size = 0;
 
-  return ({ links, ...rest }) => {
+  return ({ links, emails, malformed, anchors, error }) => {
     const restart = size > tableSize;
     if (restart) {
       table.clear();
@@ -50,14 +50,14 @@ export function createPacker(tableSize = TABLE_SIZE): (findings: Findings) => Pa
       if (placed) numbers.push(numberOf(fragment), numberOf(text), line ?? NONE, column ?? NONE);
       if (request) numbers.push(numberOf(method), numberOf(body), numberOf(bodyType));
     }
-    return { ...rest, numbers: new Uint32Array(numbers), strings, restart };
+    return { emails, malformed, anchors, error, numbers: new Uint32Array(numbers), strings, restart };
   };
 }
 
 export function createUnpacker(): (packed: PackedFindings) => Findings {
   let table: (string | undefined)[] = [undefined];
 
-  return ({ numbers, strings, restart, ...rest }) => {
+  return ({ numbers, strings, restart, emails, malformed, anchors, error }) => {
     if (restart) table = [undefined];
     for (const text of strings) table.push(text);
     const links: Link[] = [];
@@ -83,6 +83,6 @@ export function createUnpacker(): (packed: PackedFindings) => Findings {
       if (flags & REQUEST) Object.assign(link, { method: string(), body: string(), bodyType: string() });
       links.push(link);
     }
-    return { ...rest, links };
+    return { links, emails, malformed, anchors, error };
   };
 }

@@ -62,10 +62,9 @@ function fail({ result }: Visit, error: Failure): void {
   result.error = error;
 }
 
-function noteHead(visit: Visit, { body, ...head }: FetchResponse): void {
-  const { headers, status, connection } = head;
+function noteHead(visit: Visit, { status, statusText, headers, setCookies, connection }: FetchResponse): void {
   const { result, fingerprint } = visit;
-  visit.response = head;
+  visit.response = { status, statusText, headers, setCookies, connection };
   result.status = status;
   result.contentType = declaredMediaType(headers) ?? null;
   result.size = /^\d{1,15}$/.test(headers['content-length'] ?? '') ? Number(headers['content-length']) : null;

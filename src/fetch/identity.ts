@@ -83,11 +83,10 @@ export function withIdentity(site: SiteLookup, identity: Identity | undefined, v
       standing = siteHeaders(settings, identity, vault);
       known.set(settings, standing);
     }
-    const headers = { ...standing, ...request.headers };
-    if (request.referrer && headers.referer === undefined) {
-      const referer = refererFor(request.url, request.referrer, settings.referer);
-      if (referer) headers.referer = referer;
-    }
+    const referer = request.referrer && refererFor(request.url, request.referrer, settings.referer);
+    // Not a spread: on Node 20, adding to a copy made by one costs more than the rest of this wrapper.
+    const headers: Record<string, string> = Object.assign({}, standing, request.headers);
+    if (referer) headers.referer ??= referer;
     return next({ ...request, headers });
   };
 }

@@ -48,7 +48,10 @@ export function folderOf({ pathname }: URL): string {
 
 /** `/index.html` is 0; `/a` and `/a/b.html` are 1. */
 export function folderDepth(url: URL): number {
-  return folderOf(url).split('/').filter(Boolean).length;
+  const folder = folderOf(url);
+  let depth = 0;
+  for (let at = 1; at < folder.length; at++) if (folder[at] === '/' && folder[at - 1] !== '/') depth++;
+  return depth;
 }
 
 /** One spelling for equal escapes: upper-case digits, and none for unreserved characters (RFC 3986, 6.2.2). */

@@ -53,7 +53,9 @@ export const SELECT_TASK = `SELECT ${ROUTE_COLUMNS}, r.hops, r.body, r.body_type
 export type TaskRow = RowOf<Task, { guess: number; data: string | null }>;
 
 export function toTask(row: TaskRow): Task {
-  return { ...row, guess: row.guess > 0, data: fromJson(row.data) };
+  const { id, key, url, method, body, bodyType, depth, hops, referrer, kind, source, attempts } = row;
+  const [guess, data] = [row.guess > 0, fromJson(row.data)];
+  return { id, key, url, method, body, bodyType, depth, hops, referrer, kind, source, guess, attempts, data };
 }
 
 export const SELECT_RESOURCE = `SELECT ${ROUTE_COLUMNS}, r.referrer AS "referrerId", r.body, r.body_type AS "bodyType",

@@ -101,6 +101,28 @@ describePostgres('a cluster', (postgres) => {
     expect(await psql(db, 'SELECT FROM dragline.lease')).toEqual([]);
   });
 
+  test('items whose detail page is shared, refused or on another host are each finished once', async () => {
+    const { db, spider } = await cluster(2, { hosts: 1 });
+    const list = (...hrefs: string[]) => hrefs.map((href, index) => `<li><a href="${href}">${index}</a>`).join('');
+    const other = await serve({ '/': list('/far', '/gone'), '/far': '<b>far</b>' }, '127.0.0.2');
+    const site = await serve({
+      '/robots.txt': text('User-agent: *\nDisallow: /private'),
+      '/': list('/near', '/near#again', '/moved', '/private', `${other.url}far`),
+      '/near': '<b>near</b>',
+      '/moved': redirect('/near'),
+    });
+    const scrape = { each: 'li', fields: { name: 'a' }, detail: { link: 'a', fields: { stock: 'b' } } };
+    const settings = { start: [site.url, other.url], profile: 'scrape', scrape };
+    const single = await new Spider({ ...settings, sources: 'html' }).run();
+    const watcher = spider(settings);
+    const heard: string[] = [];
+    watcher.on('resource', ({ resource }) => heard.push(resource.url));
+    expect(await watcher.run()).toMatchObject({ state: 'done', items: 7, requested: single.requested });
+    expect(heard).toHaveLength(single.requested);
+    const items = await psql(db, "SELECT concat(data ->> 'name', data ->> 'stock') AS line FROM dragline.items");
+    expect(items.map(({ line }) => line).sort()).toEqual(['0far', '0near', '1', '1near', '2near', '3', '4far']);
+  });
+
   test('the run waits for a retry, and for what plugins add when no work is left', async () => {
     const site = await serve({
       '/': (request, response) => reply('', {}, request.hit < 2 ? 500 : 200)(request, response),

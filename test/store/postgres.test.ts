@@ -72,6 +72,13 @@ describePostgres('PostgreSQL', (postgres) => {
     }
   });
 
+  test("a query's syntax error names what the user wrote", async () => {
+    const [db, site, cli] = [await postgres.database(), await serve({ '/': 'page' }), workspace()];
+    await cli.run(['crawl', site.url, '--db', db]);
+    const { code, stderr } = await cli.run(['sql', 'SELEC url FROM resources', '--db', db]);
+    expect([code, stderr]).toEqual([2, expect.stringContaining('at or near "SELEC"')]);
+  });
+
   test('a run that loses its server fails cleanly, resumes, and keeps the password to itself', async () => {
     const db = await postgres.database();
     let answer = () => {};

@@ -25,6 +25,8 @@ export async function queryReadOnly(database: Database, query: string, run: numb
   try {
     if (/^\s*(insert|update|delete|merge|truncate|create|alter|drop)\b/i.test(query))
       throw new Error('the database is read-only here');
+    // Planned as it was typed first, so that an error names the user's words and not those put around them.
+    if (run !== undefined) await send(client, `DECLARE typed NO SCROLL CURSOR FOR ${query}`);
     await send(client, `DECLARE answer NO SCROLL CURSOR FOR ${run === undefined ? query : confined(query, run)}`);
     const first = await send(client, `FETCH ${BATCH_SIZE} FROM answer`);
     return { columns: first.fields.map(({ name }) => name), rows: batchesOf(client, first.rows) };

@@ -24,7 +24,7 @@ export const asList = (typed: string[]): string[] =>
     .flatMap((text) => text.split(','))
     .map((name) => name.trim())
     .filter(Boolean);
-export const asChoice = (typed: string[]): string => last(typed).toLowerCase();
+const asChoice = (typed: string[]): string => last(typed).toLowerCase();
 export const asTrue = (): boolean => true;
 
 function asPairs(separator: string, form: string): Flag['read'] {

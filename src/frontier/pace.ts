@@ -18,7 +18,7 @@ export class Pace {
    */
   take(now: number, gap: number, isExact = false): void {
     const lateness = Math.max(0, now - this.#next);
-    const allowance = Math.max(TIMER_SLACK_MS, gap / 5);
+    const allowance = Math.max(TIMER_SLACK_MS, gap / 10);
     const wasWaiting = lateness < gap + allowance;
     this.#next += lateness + gap - (wasWaiting && !isExact ? Math.min(lateness, allowance) : 0);
   }

@@ -4,7 +4,7 @@ import { printable } from '../model/text.js';
 import { encodeRecords, type Layout, type RecordFormat } from './records.js';
 
 /** A status, or three letters that stand in for one. */
-export function statusLabel({ status, state }: Pick<Resource, 'status' | 'state'>): string {
+function statusLabel({ status, state }: Pick<Resource, 'status' | 'state'>): string {
   return String(status ?? (state === 'fetch-error' ? 'ERR' : '---'));
 }
 

@@ -1,6 +1,7 @@
 import { Command, CommanderError } from 'commander';
 import { DraglineError, UsageError } from '../model/errors.js';
 import { VERSION } from '../model/version.js';
+import { withoutPassword } from '../store/location.js';
 import { COMMANDS } from './commands/index.js';
 import { EXIT } from './exit.js';
 import { examples } from './help.js';
@@ -13,6 +14,8 @@ export async function buildProgram(wanted: (names: string[]) => boolean): Promis
     .description('A web crawler that keeps every crawl as a database.')
     .version(VERSION)
     .exitOverride()
+    // The parser quotes an argument that it refuses, which may be a database's URL.
+    .configureOutput({ outputError: (text, write) => write(text.replace(/\w+:\/\/.+(?=')/, withoutPassword)) })
     .showHelpAfterError('Add --help for usage and examples.')
     .addHelpText(
       'after',

@@ -18,6 +18,22 @@ test.each([
   ['what?.db', 'what?.db'],
 ])('%s is shown as %s', (url, shown) => expect(withoutPassword(url)).toBe(shown));
 
+test.each([
+  'postgres:/ada:s3cret@127.0.0.1/x',
+  ' postgres://ada:s3cret@127.0.0.1/x',
+  'jdbc:postgresql://127.0.0.1/x?password=s3cret',
+  'host=127.0.0.1 password=s3cret',
+  'ada:s3cret@127.0.0.1/x',
+])('"%s" is not taken for the name of a file', async (location) => {
+  const refusal = { code: 'bad-database', message: expect.not.stringContaining('s3cret') };
+  await expect(openStore(location)).rejects.toMatchObject(refusal);
+});
+
+test.each(['--dbb=', ''])('a refused argument %sURL is repeated without its password', async (flag) => {
+  const { stderr } = await workspace().run(['runs', `${flag}postgres://ada:s3cret@127.0.0.1/x`]);
+  expect(stderr).toContain(`'${flag}postgres://ada@127.0.0.1/x'`);
+});
+
 describePostgres('PostgreSQL', (postgres) => {
   // A collation by language, which sorts "a" before "B".
   storeContract(() => postgres.database("TEMPLATE template0 LOCALE_PROVIDER icu ICU_LOCALE 'en'"));

@@ -5,7 +5,7 @@ const TIMER_SLACK_MS = 2;
  * Times are those of `performance.now()`.
  */
 export class Pace {
-  #next = 0;
+  #next = Number.NEGATIVE_INFINITY;
 
   /** Milliseconds until a request may go, where `credit` is the time that a burst may run ahead. */
   wait(now: number, credit = 0): number {
@@ -20,7 +20,7 @@ export class Pace {
     const lateness = Math.max(0, now - this.#next);
     const allowance = Math.max(TIMER_SLACK_MS, gap / 10);
     const wasWaiting = lateness < gap + allowance;
-    this.#next += lateness + gap - (wasWaiting && !isExact ? Math.min(lateness, allowance) : 0);
+    this.#next = Math.max(this.#next, now) + gap - (wasWaiting && !isExact ? Math.min(lateness, allowance) : 0);
   }
 
   holdUntil(time: number): void {

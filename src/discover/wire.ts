@@ -4,7 +4,7 @@ import type { Link, LinkKind } from '../model/link.js';
 import type { Findings } from './source.js';
 
 export interface PackedFindings extends Omit<Findings, 'links'> {
-  /** The links, one after another: flags, URL, source, kind, and what the flags announce. */
+  /** The links, one after another: flags, URL, and what the flags announce. */
   numbers: Uint32Array;
   /** The strings that the numbers name for the first time. */
   strings: string[];
@@ -12,7 +12,8 @@ export interface PackedFindings extends Omit<Findings, 'links'> {
   restart: boolean;
 }
 
-const [GUESS, NOFOLLOW, PLACED, REQUEST] = [1, 2, 4, 8];
+/** A link is TAGGED if its source or kind is not that of the one before. */
+const [GUESS, NOFOLLOW, TAGGED, PLACED, REQUEST] = [1, 2, 4, 8, 16];
 /** The number of an absent string, line or column. */
 const NONE = 0;
 /** The table starts anew at this many characters, counting 32 more for each string. */
@@ -38,17 +39,20 @@ export function createPacker(tableSize = TABLE_SIZE): (findings: Findings) => Pa
       strings.push(text);
       return table.set(text, table.size + 1).size;
     };
-    for (const { url, source, kind, guess, nofollow, fragment, text, line, column, method, body, bodyType } of links) {
+    let previous: Link | undefined;
+    for (const link of links) {
+      const { source, kind, fragment, text, line, method, body, bodyType } = link;
+      const tagged = source === previous?.source && kind === previous.kind ? 0 : TAGGED;
       const placed = (line ?? fragment ?? text) === undefined ? 0 : PLACED;
       const request = (method ?? body ?? bodyType) === undefined ? 0 : REQUEST;
       numbers.push(
-        (guess ? GUESS : 0) | (nofollow ? NOFOLLOW : 0) | placed | request,
-        numberOf(url),
-        numberOf(source),
-        numberOf(kind),
+        (link.guess ? GUESS : 0) | (link.nofollow ? NOFOLLOW : 0) | tagged | placed | request,
+        numberOf(link.url),
       );
-      if (placed) numbers.push(numberOf(fragment), numberOf(text), line ?? NONE, column ?? NONE);
+      if (tagged) numbers.push(numberOf(source), numberOf(kind));
+      if (placed) numbers.push(numberOf(fragment), numberOf(text), line ?? NONE, link.column ?? NONE);
       if (request) numbers.push(numberOf(method), numberOf(body), numberOf(bodyType));
+      previous = link;
     }
     return { emails, malformed, anchors, error, numbers: new Uint32Array(numbers), strings, restart };
   };
@@ -61,11 +65,13 @@ export function createUnpacker(): (packed: PackedFindings) => Findings {
     if (restart) table = [undefined];
     for (const text of strings) table.push(text);
     const links: Link[] = [];
-    let at = 0;
+    let [at, source, kind] = [0, '', 'page' as LinkKind];
     const number = (): number => numbers[at++] as number;
     const string = (): string => table[number()] as string;
     while (at < numbers.length) {
-      const [flags, url, source, kind] = [number(), string(), string(), string() as LinkKind];
+      const flags = number();
+      const url = string();
+      if (flags & TAGGED) [source, kind] = [string(), string() as LinkKind];
       const link: Link =
         flags & PLACED
           ? {

@@ -7,10 +7,10 @@ import { createUnpacker, type PackedFindings } from '../discover/wire.js';
 import type { HeaderMap } from '../model/http.js';
 
 /** A thread costs a tenth of a second and some 30 MB, which a run earns back only after reading this much. */
-const START_AFTER = { bytes: 4_000_000, pages: 30 };
-/** A smaller page is scanned sooner than it is handed over. */
-const SMALLEST_BODY = 4096;
-const RING_BYTES = 8 * 1024 * 1024;
+const START_AFTER = { bytes: 1_000_000, pages: 20 };
+/** Pages that are smaller than this on average are scanned sooner than they are handed over. */
+const SMALLEST_AVERAGE = 8192;
+const RING_BYTES = 16 * 1024 * 1024;
 
 export interface ScanSetup {
   options: DiscoveryOptions;
@@ -57,7 +57,7 @@ export class ScanThread implements Discoverer {
 
   discover(input: DocumentInput): Promise<Findings> {
     const { url, mediaType, headers, body } = input;
-    if (!body || body.length < SMALLEST_BODY) return this.#local.discover(input);
+    if (!body?.length) return this.#local.discover(input);
     if (this.#mayStart) this.#count(body);
     const start = this.#roomFor(body.length);
     if (start === undefined) return this.#local.discover(input);
@@ -76,7 +76,8 @@ export class ScanThread implements Discoverer {
 
   #count(body: Buffer): void {
     this.#read.bytes += body.length;
-    if (++this.#read.pages < START_AFTER.pages || this.#read.bytes < START_AFTER.bytes) return;
+    const [pages, bytes] = [++this.#read.pages, this.#read.bytes];
+    if (pages < START_AFTER.pages || bytes < START_AFTER.bytes || bytes < pages * SMALLEST_AVERAGE) return;
     this.#mayStart = false;
     const ring = new SharedArrayBuffer(RING_BYTES);
     // By way of dist/, so that it is found from the sources too.

@@ -5,21 +5,17 @@ const LEAST_STUTTER = 24;
 /** The start of a query, however often it has been escaped. */
 const QUERY_START = /(?:\?|%(?:25)*3F)[\w.-]+(?:=|%(?:25)*3D)/gi;
 
-/** Every new URL is measured several times, and this clears nearly all without splitting them. It gives up on long paths. */
-const MAY_REPEAT = /^.{200}|(\/[^/]*)(?=\/).*\1\//;
-
 const foldersIn = ({ pathname }: URL): string[] => pathname.split('/').slice(1, -1);
 /** Numbers count half: dates and shards repeat honestly. */
 const weightOf = (folder: string): number => (/^\d+$/.test(folder) ? 0.5 : 1);
 
 /** How many of a path's folders stand in it once more. */
-export function repeatedFolders(url: URL): number {
-  if (!MAY_REPEAT.test(url.pathname)) return 0;
-  const seen = new Set<string>();
+export function repeatedFolders({ pathname }: URL): number {
+  // Every new URL is measured, so this searches the path in place of splitting it.
   let repeats = 0;
-  for (const folder of foldersIn(url)) {
-    if (seen.has(folder)) repeats += weightOf(folder);
-    seen.add(folder);
+  for (let start = 0, end = pathname.indexOf('/', 1); end > 0; start = end, end = pathname.indexOf('/', end + 1)) {
+    const folder = pathname.slice(start, end + 1);
+    if (pathname.indexOf(folder) < start) repeats += weightOf(folder.slice(1, -1));
   }
   return repeats;
 }

@@ -8,6 +8,9 @@ import { clearStatus } from './terminal.js';
 
 const EXTENSIONS: Record<string, string> = { txt: 'text', ndjson: 'jsonl', md: 'markdown', xml: 'junit' };
 
+/** Formats that no command writes. A file of such a name would not open in the program that it is meant for. */
+const FOREIGN_EXTENSIONS = /^(xlsx?|ods|tsv|parquet|pdf)$/;
+
 export interface OutputChoice {
   file?: string | undefined;
   format?: string | undefined;
@@ -33,17 +36,15 @@ export function chooseFormat<Format extends string>(
 ): Format {
   const find = (name: string): Format | undefined =>
     formats.find((known) => known === name || known === EXTENSIONS[name]);
-  if (format === undefined)
-    return (
-      find(
-        extname(file ?? '')
-          .slice(1)
-          .toLowerCase(),
-      ) ?? (formats[0] as Format)
-    );
-  const found = find(format.toLowerCase());
+  const extension = extname(file ?? '')
+    .slice(1)
+    .toLowerCase();
+  const found = find(format?.toLowerCase() ?? extension);
   if (found) return found;
-  throw new UsageError('bad-usage', `This command has no format "${format}".`, { hint: suggest(format, formats) });
+  if (format === undefined && !FOREIGN_EXTENSIONS.test(extension)) return formats[0] as Format;
+  const hint =
+    format === undefined ? `Name another file, or give --format: ${formats.join(', ')}.` : suggest(format, formats);
+  throw new UsageError('bad-usage', `This command has no format "${format ?? extension}".`, { hint });
 }
 
 /** Fails now, and not after an hour's crawl, if the file cannot be written. */

@@ -37,6 +37,7 @@ function wordIssue(issue: z.core.$ZodRawIssue): string | undefined {
       if (issue.expected === 'number' && typeof issue.input === 'string' && /^[\d.]+$/.test(issue.input)) {
         return 'expected a number, without quotes';
       }
+      if (issue.expected === 'string' && typeof issue.input === 'number') return 'expected text: put it in quotes';
       return `${issue.input === undefined ? 'missing; ' : ''}expected ${TYPE_NAMES[issue.expected] ?? issue.expected}`;
     case 'invalid_value':
       if (typeof issue.input !== 'string') return `expected ${issue.values.join(' or ')}`;

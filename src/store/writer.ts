@@ -2,7 +2,7 @@ import type { Item, Task } from '../model/resource.js';
 import type { RunState, Summary } from '../model/run.js';
 import type { RunView } from '../model/stored.js';
 import { idList, type KnownRow, type Query, SELECT_KNOWN, SELECT_TASK, type TaskRow, toKnown, toTask } from './rows.js';
-import type { Batch, Known, PendingQuery, RunWriter } from './store.js';
+import type { Batch, Known, NewRun, PendingQuery, RunWriter } from './store.js';
 
 const PAGE_SIZE = 1000;
 const ABANDONED =
@@ -17,6 +17,13 @@ export interface Backend {
   beforeBegin?(): Promise<void>;
   commit(batch: Batch): Promise<Set<Item>>;
   release(): Promise<void>;
+}
+
+/** Gives the new run's id. It counts as stopped until a writer begins it. */
+export async function insertRun(query: Query, { profile, start, config }: NewRun): Promise<number> {
+  const sql = "INSERT INTO run (state, profile, start, config, started_at) VALUES ('stopped', ?, ?, ?, ?) RETURNING id";
+  const [created] = await query<{ id: number }>(sql, profile, start, JSON.stringify(config), new Date().toISOString());
+  return created?.id ?? 0;
 }
 
 export class SqlRunWriter implements RunWriter {

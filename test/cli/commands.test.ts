@@ -81,6 +81,7 @@ describe('crawl', () => {
     [['--exclude', 're:('], 'Invalid regular expression'],
     [['--header', 'X-A: b\r\nX-C: d'], 'line break'],
     [['--ca', 'missing.pem'], 'missing.pem'],
+    [['-o', 'site.xlsx'], 'no format "xlsx"'],
     [['-o', '.'], 'it is a folder'],
     [['ftp://a.test/'], 'not an http or https URL'],
   ])('%j is bad usage, and starts no run', async (args, message) => {

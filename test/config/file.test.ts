@@ -30,6 +30,7 @@ describe('a configuration file', () => {
     ['rules: { fetch: [{ maxParams: 1, noParams: true }] }', 'expected one rule'],
     ['rules: { fetch: [{ contentType: text/html }] }', 'move this rule to rules.parse'],
     ['auth: { type: basik }', 'Did you mean "basic"?'],
+    ['userAgent: 2', 'put it in quotes'],
     ['limits: { duration: 5 }', 'a duration with a unit'],
     ['exclude:\n  - *.pdf', 'c.yaml:2:5'],
     ['a: [1\nb: 2', 'c.yaml:2:1'],

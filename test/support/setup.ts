@@ -2,7 +2,7 @@ import fc from 'fast-check';
 
 fc.configureGlobal({ seed: 20261220, numRuns: 200 });
 
-// Tests talk to their own servers alone, whatever proxy the machine names.
+// Tests talk to their own servers alone, whatever proxy or certificate authorities the machine names.
 for (const name of Object.keys(process.env)) {
-  if (/^((https?|all|no)_proxy|dragline_.*)$/i.test(name)) delete process.env[name];
+  if (/^((https?|all|no)_proxy|dragline_.*|node_extra_ca_certs)$/i.test(name)) delete process.env[name];
 }

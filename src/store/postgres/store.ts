@@ -8,7 +8,7 @@ import { type RunRow, SELECT_RUN, toRun } from '../rows.js';
 import type { NewRun, Records, RunWriter, SqlAnswer, Store } from '../store.js';
 import { RUN_TABLES } from '../tables.js';
 import { SqlRunView } from '../view.js';
-import { SqlRunWriter } from '../writer.js';
+import { insertRun, SqlRunWriter } from '../writer.js';
 import { Committer } from './commit.js';
 import { Database, inTransaction, type Sql } from './database.js';
 import { migrate } from './format.js';
@@ -60,15 +60,8 @@ export class PostgresStore implements Store {
     return new SqlRunView(this.database.sql, found.id, () => this.#readRun(found.id));
   }
 
-  async createRun({ profile, start, config }: NewRun): Promise<RunWriter> {
-    const [created] = await this.database.sql<{ id: number }>(
-      "INSERT INTO run (state, profile, start, config, started_at) VALUES ('stopped', ?, ?, ?, ?) RETURNING id",
-      profile,
-      start,
-      JSON.stringify(config),
-      new Date().toISOString(),
-    );
-    return this.claimRun(created?.id ?? 0);
+  async createRun(run: NewRun): Promise<RunWriter> {
+    return this.claimRun(await insertRun(this.database.sql, run));
   }
 
   async claimRun(run: number): Promise<RunWriter> {

@@ -10,7 +10,7 @@ import { type Query, type RunRow, SELECT_RUN, toRun } from '../rows.js';
 import type { NewRun, Records, RunWriter, SqlAnswer, Store } from '../store.js';
 import { RUN_TABLES } from '../tables.js';
 import { SqlRunView } from '../view.js';
-import { SqlRunWriter } from '../writer.js';
+import { insertRun, SqlRunWriter } from '../writer.js';
 import { prepareCommit } from './commit.js';
 import { type Database, explainFailure, openDatabase } from './database.js';
 import { isRunLocked, lockRun } from './lock.js';
@@ -48,15 +48,8 @@ class SqliteStore implements Store {
     return new SqlRunView(this.#query, id, () => this.#readRun(id));
   }
 
-  async createRun({ profile, start, config }: NewRun): Promise<RunWriter> {
-    const [created] = await this.#query<{ id: number }>(
-      "INSERT INTO run (state, profile, start, config, started_at) VALUES ('stopped', ?, ?, ?, ?) RETURNING id",
-      profile,
-      start,
-      JSON.stringify(config),
-      new Date().toISOString(),
-    );
-    return this.claimRun(created?.id ?? 0);
+  async createRun(run: NewRun): Promise<RunWriter> {
+    return this.claimRun(await insertRun(this.#query, run));
   }
 
   async claimRun(run: number): Promise<RunWriter> {

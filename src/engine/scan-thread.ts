@@ -6,7 +6,7 @@ import type { DiscoveryOptions, Findings } from '../discover/source.js';
 import { createUnpacker, type PackedFindings } from '../discover/wire.js';
 import type { HeaderMap } from '../model/http.js';
 
-/** A thread costs a tenth of a second and some 30 MB, which a run earns back only after reading this much. */
+/** A thread takes time to start and some 35 MB, so a run that reads less than this goes without. */
 const START_AFTER = { bytes: 1_000_000, pages: 20 };
 /** Pages that are smaller than this on average are scanned sooner than they are handed over. */
 const SMALLEST_AVERAGE = 8192;

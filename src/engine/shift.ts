@@ -6,6 +6,7 @@ import type { Throttles } from '../frontier/throttle.js';
 import { toFailure } from '../model/errors.js';
 import type { PluginContext } from '../model/plugin.js';
 import type { Progress, Summary } from '../model/run.js';
+import { MAX_TIMER_MS } from '../model/units.js';
 import type { Rulebook } from '../rules/rulebook.js';
 import type { RunWriter, Store } from '../store/store.js';
 import { Engine } from './engine.js';
@@ -19,7 +20,6 @@ import { wholeRun } from './territory.js';
 /** How long a stop waits for the requests in flight. */
 export const STOP_GRACE_MS = 2000;
 const MONITOR_INTERVAL_MS = 500;
-const MAX_TIMER_MS = 2 ** 31 - 1;
 
 export interface ShiftParts {
   plan: Plan;

@@ -1,5 +1,5 @@
 import type { Failure } from '../model/errors.js';
-import type { Resource } from '../model/resource.js';
+import { isProbe, type Resource } from '../model/resource.js';
 import type { LimitName, RunState, Summary } from '../model/run.js';
 import type { RunView } from '../model/stored.js';
 import { TRAP_RULES } from '../rules/traps.js';
@@ -34,7 +34,7 @@ async function startFailure(view: RunView): Promise<Failure | null> {
 /** A look for /sitemap.xml that a limit left undone does not make the run a partial one. */
 async function onlyProbesWait(view: RunView): Promise<boolean> {
   for await (const waiting of view.resources({ states: ['discovered'] })) {
-    if (waiting.some(({ kind, guess }) => kind !== 'sitemap' || !guess)) return false;
+    if (!waiting.every(isProbe)) return false;
   }
   return true;
 }

@@ -10,6 +10,7 @@ import {
   type FetchRequest,
   type FetchResponse,
   isRedirect,
+  NOT_MODIFIED,
   redirectKeepsMethod,
   resolveHeaderUrl,
 } from '../model/http.js';
@@ -21,9 +22,6 @@ import { withoutCredentials } from '../model/url.js';
 import type { Rulebook } from '../rules/rulebook.js';
 import { throwIfFatal } from './fatal.js';
 import { isSitemap, keepBody, type Reading, readDocument, readSitemap } from './read.js';
-
-/** It has no body: whoever made the request conditional fills in the visit. */
-const NOT_MODIFIED = 304;
 
 export interface VisitTools {
   fetch(request: FetchRequest, task: Task): Promise<FetchResponse>;

@@ -3,7 +3,7 @@ import type { Environment } from '../config/secrets.js';
 import type { NetworkSettings, TlsSettings } from '../config/sections/network.js';
 import { type DraglineError, UsageError } from '../model/errors.js';
 import type { Connection } from '../model/http.js';
-import { formatDuration } from '../model/units.js';
+import { formatDuration, MAX_TIMER_MS } from '../model/units.js';
 import type { Line } from './channel.js';
 import type { Resolver } from './dns.js';
 import { aborted, failure, hungUp, socketFailure } from './failure.js';
@@ -11,7 +11,6 @@ import type { Guard } from './guard.js';
 import { bareHost, portOf } from './hostname.js';
 import type { ProxyServer } from './proxy.js';
 import { connectTcp } from './tcp.js';
-import { MAX_DELAY } from './timeouts.js';
 import type { Handshake, Secure } from './tls.js';
 
 /** One way to one origin. */
@@ -86,7 +85,7 @@ export class Dialer {
       };
       const attempt: Attempt = {
         awaited: undefined,
-        timeout: Math.min(timeout, MAX_DELAY),
+        timeout: Math.min(timeout, MAX_TIMER_MS),
         timings: {},
         track: (socket, inner) => {
           // A TLS socket closes the one below it. Closing that one first can crash Node.

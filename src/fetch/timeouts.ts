@@ -1,8 +1,6 @@
 import type { TimeoutSettings } from '../config/sections/network.js';
 import type { Timeouts } from '../model/http.js';
-
-/** The longest delay that `setTimeout` takes. */
-export const MAX_DELAY = 2 ** 31 - 1;
+import { MAX_TIMER_MS } from '../model/units.js';
 
 const MIN_SAMPLES = 5;
 const MIN_ADAPTIVE = 1000;
@@ -88,7 +86,7 @@ export class Watchdog<Item extends Watched> {
     if (deadline >= this.#due) return;
     clearTimeout(this.#timer);
     this.#due = deadline;
-    const delay = Math.min(Math.max(Math.ceil(deadline - performance.now()), 1), MAX_DELAY);
+    const delay = Math.min(Math.max(Math.ceil(deadline - performance.now()), 1), MAX_TIMER_MS);
     this.#timer = setTimeout(() => {
       // Sockets are read first: an answer that came while this process was busy is not late.
       const now = performance.now();

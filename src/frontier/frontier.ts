@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Plan } from '../config/resolve.js';
 import { isLocal, type Task } from '../model/resource.js';
 import type { Site } from '../model/site.js';
+import { MAX_TIMER_MS } from '../model/units.js';
 import type { PageBudget } from './budget.js';
 import { Pace } from './pace.js';
 import { SiteQueue, type TaskSource } from './queue.js';
@@ -10,8 +11,6 @@ import type { Throttle, Throttles } from './throttle.js';
 /** Sites beyond this many wait in the store until another has finished. */
 const MAX_LANES = 4096;
 const BUFFERED_TASKS = { inAll: 20_000, perSite: 256 };
-/** `setTimeout` takes anything longer for 1 ms. */
-const MAX_TIMER_MS = 2 ** 31 - 1;
 
 /** A site that has work. */
 export interface Lane {

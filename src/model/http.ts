@@ -83,6 +83,9 @@ export function wrapFetch(wrappers: FetchWrapper[], last: Fetch): Fetch {
   return wrappers.reduceRight<Fetch>((next, wrapper) => (request) => wrapper(request, next), last);
 }
 
+/** It has no body: whoever made the request conditional fills in the visit. */
+export const NOT_MODIFIED = 304;
+
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
 
 export function isRedirect({ status, headers }: Pick<ResponseHead, 'status' | 'headers'>): boolean {

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Link } from './link.js';
 import { compileWildcard } from './pattern.js';
+import { escapeUnit } from './text.js';
 import { normalizeEscapes, withoutCredentials } from './url.js';
 
 export type ParameterMode = 'use-all' | 'ignore-values' | 'ignore-all';
@@ -49,8 +50,7 @@ function multipartPairs(body: string, boundary: string): string[] {
 }
 
 /** Not every character survives a database, and a key's length has to bound its bytes. */
-const ascii = (text: string): string =>
-  text.replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+const ascii = (text: string): string => text.replace(/[^ -~]/g, escapeUnit);
 
 const nameOf = (pair: string): string => pair.split('=', 1)[0] ?? '';
 

@@ -110,7 +110,12 @@ export function isUnreachableStart({ kind }: Route, { state, error }: Result): b
   return kind === 'start' && state === 'fetch-forbidden' && error !== null;
 }
 
-/** A look for /sitemap.xml that found none. Like a missing robots.txt it is no page and no error, so it is not counted. */
-export function isVainProbe({ kind, guess }: Route, { error }: Result): boolean {
-  return kind === 'sitemap' && guess && error !== null;
+/** A look for /sitemap.xml, which no page or robots.txt has named. */
+export function isProbe({ kind, guess }: Route): boolean {
+  return kind === 'sitemap' && guess;
+}
+
+/** A probe that found none. Like a missing robots.txt it is no page and no error, so it is not counted. */
+export function isVainProbe(route: Route, { error }: Result): boolean {
+  return isProbe(route) && error !== null;
 }

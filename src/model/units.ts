@@ -1,6 +1,9 @@
 const MILLISECONDS: Record<string, number> = { ms: 1, s: 1e3, m: 6e4, min: 6e4, h: 36e5, d: 864e5 };
 const BYTES: Record<string, number> = { b: 1, kb: 1e3, mb: 1e6, gb: 1e9, kib: 2 ** 10, mib: 2 ** 20, gib: 2 ** 30 };
 
+/** `setTimeout` takes anything longer for 1 ms. */
+export const MAX_TIMER_MS = 2 ** 31 - 1;
+
 function parseAmount(text: string, units: Record<string, number>): number | undefined {
   if (text.trim() === '0') return 0;
   let total: number | undefined;

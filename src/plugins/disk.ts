@@ -3,7 +3,7 @@ import { type FileHandle, mkdir, mkdtemp, open, readdir, rename, rm } from 'node
 import { dirname, join } from 'node:path';
 import { messageOf } from '../model/errors.js';
 import { fileNameOf } from '../model/file-name.js';
-import type { ResponseBody, ResponseHead } from '../model/http.js';
+import { NOT_MODIFIED, type ResponseBody, type ResponseHead } from '../model/http.js';
 import type { Plugin } from '../model/plugin.js';
 import { emptyResult, type Task, toResource } from '../model/resource.js';
 import { prepareFolder } from './files.js';
@@ -11,7 +11,6 @@ import type { EventFilter } from './filter.js';
 
 /** Starts the name of the folder of unfinished files. No host's folder starts with a dot. */
 const PARTS = '.parts-';
-const NOT_MODIFIED = 304;
 
 interface Place {
   part: string;

@@ -1,6 +1,7 @@
 import { domainToASCII } from 'node:url';
 import type { BuiltInRuleArguments } from '../config/sections/rules.js';
 import { compilePattern, compileWildcard } from '../model/pattern.js';
+import { isProbe } from '../model/resource.js';
 import type { Candidate, Rule } from '../model/rule.js';
 import { folderDepth, isHttp, normalizeEscapes } from '../model/url.js';
 import type { Bases } from './bases.js';
@@ -74,8 +75,7 @@ const FACTORIES: Factories = {
       ...only((candidate) => countOf(candidate) < max, `its site has reached the limit of ${max} resources`),
       final: true,
       admitted(candidate) {
-        const isProbe = candidate.kind === 'sitemap' && candidate.guess;
-        if (!isProbe) candidate.site.tallies[tally(candidate)] = countOf(candidate) + 1;
+        if (!isProbe(candidate)) candidate.site.tallies[tally(candidate)] = countOf(candidate) + 1;
       },
     };
   },

@@ -1,6 +1,6 @@
 // Conditional requests (RFC 9110, 13.1). A page that has not changed gets all that an earlier run found on it.
 import { Cache } from '../../model/cache.js';
-import type { FetchRequest } from '../../model/http.js';
+import { type FetchRequest, NOT_MODIFIED } from '../../model/http.js';
 import { createKeyOf, type KeyOf } from '../../model/key.js';
 import type { Link } from '../../model/link.js';
 import type { Plugin, Visit } from '../../model/plugin.js';
@@ -9,7 +9,6 @@ import { gather, type RunView, type StoredResource } from '../../model/stored.js
 import { type Earlier, earlierRuns, findEarlier } from './earlier-runs.js';
 import type { FeatureParts } from './index.js';
 
-const NOT_MODIFIED = 304;
 const CACHED_TARGETS = 50_000;
 
 type Target = Pick<Link, 'url' | 'method' | 'body' | 'bodyType' | 'variant' | 'priority' | 'data'>;

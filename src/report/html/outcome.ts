@@ -1,5 +1,5 @@
 // Also bundled for the browser, so it imports nothing of Node's.
-import type { Resource } from '../../model/resource.js';
+import { isProbe, type Resource } from '../../model/resource.js';
 
 export type Outcome = 'ok' | 'redirect' | 'failed' | 'skipped' | 'waiting';
 
@@ -14,5 +14,5 @@ export function outcomeOf(resource: Resource): Outcome {
 
 /** The look for /sitemap.xml is no URL of the site, unless it finds one. */
 export function isShown(resource: Resource): boolean {
-  return !(resource.kind === 'sitemap' && resource.guess && outcomeOf(resource) === 'skipped');
+  return !(isProbe(resource) && outcomeOf(resource) === 'skipped');
 }

@@ -4,6 +4,7 @@ import { dirname, resolve } from 'node:path';
 import type { MirrorSettings } from '../../../config/sections/mirror.js';
 import { contentTypeOf } from '../../../discover/media-type.js';
 import { UsageError } from '../../../model/errors.js';
+import { NOT_MODIFIED } from '../../../model/http.js';
 import { createKeyOf } from '../../../model/key.js';
 import type { Plugin, PluginContext } from '../../../model/plugin.js';
 import type { Task } from '../../../model/resource.js';
@@ -15,8 +16,6 @@ import { Download } from './download.js';
 import { type FileNote, findFile, planLayout } from './layout.js';
 import { publish } from './publish.js';
 import { warcNoteOf, writeWarc } from './warc.js';
-
-const NOT_MODIFIED = 304;
 
 /** Sitemaps are read for their links, and are no part of what a visitor sees. */
 const isFile = ({ kind }: Task, status: number): boolean => status < 300 && status !== 204 && kind !== 'sitemap';

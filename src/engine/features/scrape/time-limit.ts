@@ -1,6 +1,6 @@
 import { createContext, Script } from 'node:vm';
 import { UsageError } from '../../../model/errors.js';
-import { formatDuration } from '../../../model/units.js';
+import { formatDuration, MAX_TIMER_MS } from '../../../model/units.js';
 
 export type TimeLimit = <Result>(url: string, work: () => Result) => Result;
 
@@ -13,7 +13,7 @@ export function createTimeLimit(milliseconds: number): TimeLimit {
     if (overrun) throw overrun;
     context.work = work;
     try {
-      return script.runInContext(context, { timeout: Math.min(Math.ceil(milliseconds), 2 ** 31 - 1) });
+      return script.runInContext(context, { timeout: Math.min(Math.ceil(milliseconds), MAX_TIMER_MS) });
     } catch (error) {
       if (Object(error).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
       overrun = new UsageError(

@@ -2,6 +2,7 @@
 //   node examples/sample-site.mjs [PORT]
 import { createHash } from 'node:crypto';
 import { createServer } from 'node:http';
+import { text } from 'node:stream/consumers';
 
 const TEAS = [
   { id: 'sencha', name: 'Sencha', price: 8.5, stock: 12, about: 'A grassy green tea from Japan.' },
@@ -21,6 +22,8 @@ const NEXT_WEEK = {
 };
 
 const file = (type, body, status = 200) => ({ status, headers: { 'content-type': type }, body });
+
+const redirect = (status, location, headers) => ({ status, headers: { location, ...headers }, body: '' });
 
 const page = (title, main, status) =>
   file(
@@ -42,7 +45,7 @@ const product = (tea) => `<div class="product"><h2><a href="/shop/${tea.id}">${t
 const list = (teas) => teas.map(product).join('\n');
 const details = (tea) => page(tea.name, `<p>${tea.about}</p>${price(tea)}<p class="stock">${tea.stock} in stock</p>`);
 
-const site = ({ opens, teas }) => ({
+const site = ({ opens, teas }, origin) => ({
   '/': page(
     'The Tea Shop',
     `<img src="/logo.svg" alt="A cup">
@@ -55,7 +58,7 @@ const site = ({ opens, teas }) => ({
 <h2 id="opening-hours">Opening hours</h2>
 <p>We open at ${opens} every day. Write to <a href="mailto:hello@tea.example">hello@tea.example</a>.</p>`,
   ),
-  '/delivery': { status: 301, headers: { location: '/shipping' }, body: '' },
+  '/delivery': redirect(301, '/shipping'),
   '/shipping': page(
     'Shipping',
     `<table id="rates">
@@ -74,7 +77,24 @@ const site = ({ opens, teas }) => ({
     'image/svg+xml',
     '<svg xmlns="http://www.w3.org/2000/svg" width="64" height="32"><circle cx="32" r="32" fill="teal"/></svg>',
   ),
-  // No page links to these two: a JSON API, and a page that JavaScript builds from it.
+  // No page links to the rest: a sitemap, forms, pages behind a login, a JSON API, and a page that JavaScript builds.
+  '/shop/sitemap.xml': file(
+    'application/xml',
+    `<urlset xmlns="http://www.sitemaps.org/schemas/sitemap/0.9">
+${teas.map(({ id }, at) => `<url><loc>${origin}/shop/${id}</loc><lastmod>202${at + 3}-03-01</lastmod></url>`).join('\n')}
+</urlset>`,
+  ),
+  '/search': page(
+    'Search',
+    `<form action="/shop/"><input name="q">
+<select name="sort"><option>name</option><option>price</option></select> <button>Search</button></form>`,
+  ),
+  '/login': page(
+    'Log in',
+    '<form method="post"><input name="user"> <input name="password" type="password"> <button>Log in</button></form>',
+  ),
+  '/orders/': page('Your orders', '<a href="/orders/1001">Order 1001</a>'),
+  '/orders/1001': page('Order 1001', '<p>100 g of Assam</p>'),
   '/api/teas': file('application/json', JSON.stringify({ teas })),
   '/app/': page(
     'Tea finder',
@@ -90,14 +110,19 @@ for (const { id, name } of teas) {
 
 let week = THIS_WEEK;
 
-function answer(path) {
-  if (path !== '/next-week') return site(week)[path] ?? page('Not found', '<p>There is no such page.</p>', 404);
+function answer({ url: path, headers }, form) {
+  if (path === '/login' && form.get('user') === 'ada' && form.get('password') === 'earl-grey')
+    return redirect(303, '/orders/', { 'set-cookie': 'session=ada' });
+  if (path.startsWith('/orders/') && !headers.cookie?.includes('session=ada')) return redirect(302, '/login');
+  if (path !== '/next-week')
+    return site(week, `http://${headers.host}`)[path] ?? page('Not found', '<p>There is no such page.</p>', 404);
   week = week === THIS_WEEK ? NEXT_WEEK : THIS_WEEK;
   return file('text/plain', week === NEXT_WEEK ? 'The shop has changed.\n' : 'The shop is as it was at first.\n');
 }
 
-const server = createServer((request, response) => {
-  const { status, headers, body } = answer(request.url);
+const server = createServer(async (request, response) => {
+  const form = new URLSearchParams(await text(request).catch(() => ''));
+  const { status, headers, body } = answer(request, form);
   const etag = `"${createHash('sha256').update(body).digest('hex').slice(0, 8)}"`;
   if (status === 200 && request.headers['if-none-match'] === etag) response.writeHead(304, { etag }).end();
   else response.writeHead(status, { ...headers, etag, 'content-length': Buffer.byteLength(body) }).end(body);

@@ -7,14 +7,15 @@ const { pages, hosts = 1, latency = 0 } = JSON.parse(process.argv[2]);
 const TEXT = `<p>${'All work and no play makes a dull crawler. '.repeat(45)}</p>`;
 const MISSING = 'HTTP/1.1 404 Not Found\r\nContent-Length: 0\r\n\r\n';
 
+const MENU = [0, 1, 2, 3, 4].map((k) => `<a href="/page/${k}">Menu</a>`).join('');
+
 let edition = 0;
 let times = [];
 
 function answer(path) {
   const n = Number(/^\/page\/(\d+)$/.exec(path)?.[1]);
   if (!(n < pages)) return MISSING;
-  let body = `<!doctype html><title>Page ${n}</title>${TEXT}${n % 1000 === 0 ? edition : ''}`;
-  for (let k = 0; k < 5; k++) body += `<a href="/page/${k}">Menu</a>`;
+  let body = `<!doctype html><title>Page ${n}</title>${TEXT}${n % 1000 === 0 ? edition : ''}${MENU}`;
   for (let k = 1; k <= 10; k++) body += `<a href="/page/${(n * 10 + k) % pages}">Child</a>`;
   for (let k = 1; k <= 5; k++) body += `<a href="/page/${(n * 7919 * k + k) % pages}">Related</a>`;
   return `HTTP/1.1 200 OK\r\nContent-Type: text/html\r\nContent-Length: ${body.length}\r\n\r\n${body}`;
@@ -26,7 +27,7 @@ function onConnection(socket) {
     const response = answer(request.latin1Slice(4, request.indexOf(32, 4)));
     times.push(Date.now());
     if (latency > 0) setTimeout(() => socket.write(response), latency);
-    else socket.write(response);
+    else socket.write(response, 'latin1');
   });
 }
 
@@ -39,6 +40,7 @@ for (let host = 0; host < hosts; host++) {
 }
 
 process.on('message', (question) => {
+  if (question === 'progress') return process.send(times.length);
   if (question === 'edit') edition++;
   process.send(question === 'times' ? times : { first: times[0], count: times.length });
   times = [];

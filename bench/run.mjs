@@ -1,25 +1,15 @@
-// The benchmark: npm run bench -- [CASE...] [--runs N]. docs/performance.md gives the method and the figures.
+// The benchmark: npm run bench -- [CASE...] [OPTION...]. docs/performance.md gives the method and the figures.
+import { execFileSync } from 'node:child_process';
 import { cpus, totalmem } from 'node:os';
-import { parseArgs } from 'node:util';
 import { cleanUp } from './measure.mjs';
+import { cases, node, runs } from './options.mjs';
 
-const CASES = ['crawl', 'check', 'mirror', 'scrape', 'text', 'render', 'start', 'hosts', 'cluster', 'scale', 'api'];
-
-const { values, positionals } = parseArgs({
-  options: { runs: { type: 'string', default: '5' } },
-  allowPositionals: true,
-});
-const unknown = positionals.find((name) => !CASES.includes(name));
-if (unknown || !(Number(values.runs) >= 1)) {
-  console.error(`usage: npm run bench -- [${CASES.join('|')}]... [--runs N]`);
-  process.exit(2);
-}
-
-console.log(`${cpus().length} x ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}`);
+const version = execFileSync(node, ['--version'], { encoding: 'utf8' }).trim();
+console.log(`${cpus().length} x ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${version}`);
 try {
-  for (const name of positionals.length > 0 ? positionals : CASES) {
+  for (const name of cases) {
     console.log(`\n== ${name}`);
-    await (await import(`./cases/${name}.mjs`)).default(Number(values.runs));
+    await (await import(`./cases/${name}.mjs`)).default(runs);
   }
 } finally {
   cleanUp();

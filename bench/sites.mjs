@@ -1,7 +1,7 @@
 // The sites that are crawled, all on loopback.
 import { once } from 'node:events';
 import { readdirSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
+import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { needDebian } from './install.mjs';
@@ -23,10 +23,15 @@ async function freePort() {
   return port;
 }
 
-/** Serves one of Debian's manuals with nginx. */
-export async function serveManual(name) {
-  const [debian, root] = MANUALS[name];
-  needDebian('nginx-light', debian);
+const accepts = (port) =>
+  new Promise((resolve) => {
+    const socket = connect(port, '127.0.0.1', () => resolve(socket.destroy()));
+    socket.on('error', () => resolve(undefined));
+  });
+
+/** Serves a folder with nginx, and gives the port. `listen` and `directives` are added to those of its server. */
+export async function serveFolder(root, { listen = '', directives = '' } = {}) {
+  needDebian('nginx-light');
   const [folder, port] = [newFolder(), await freePort()];
   const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((kind) => `${kind}_temp_path ${folder};`);
   // linkinator holds thousands of connections open, and takes a refused one for a broken link.
@@ -34,21 +39,36 @@ export async function serveManual(name) {
     worker_rlimit_nofile 20000; events { worker_connections 20000; }
     http {
       include /etc/nginx/mime.types; ${temporary.join(' ')}
+      log_format transfer '$status $server_protocol $ssl_protocol $sent_http_content_encoding $uri';
       access_log off; log_not_found off; sendfile on; tcp_nopush on; keepalive_requests 1000000;
-      server { listen 127.0.0.1:${port}; root ${root}; }
+      server { listen 127.0.0.1:${port} ${listen}; root ${root}; ${directives} }
     }`;
   writeFileSync(join(folder, 'nginx.conf'), config);
   background(['/usr/sbin/nginx', '-e', 'stderr', '-c', join(folder, 'nginx.conf')]);
-  const origin = `http://127.0.0.1:${port}`;
   for (let tries = 0; tries < 100; tries++) {
-    if (await fetch(origin, { method: 'HEAD' }).catch(() => false))
-      return { origin, root, start: `${origin}/index.html`, pages: countHtml(root) };
+    if (await accepts(port)) return port;
     await sleep(50);
   }
   throw new Error('nginx did not start.');
 }
 
-/** Serves generated pages from a process of its own. `ask` gives the times of the requests since it was last called. */
+/** The folder of one of Debian's manuals. */
+export function needManual(name) {
+  const [debian, root] = MANUALS[name];
+  needDebian(debian);
+  return root;
+}
+
+export async function serveManual(name) {
+  const root = needManual(name);
+  const origin = `http://127.0.0.1:${await serveFolder(root)}`;
+  return { origin, root, start: `${origin}/index.html`, pages: countHtml(root) };
+}
+
+/**
+ * Serves generated pages from a process of its own. `ask('times')` gives the times of the requests since it was last
+ * asked, and `ask('progress')` only counts them.
+ */
 export async function serveGenerated(options) {
   const child = background(
     [process.execPath, here('generated-site.mjs'), JSON.stringify(options)],

@@ -36,11 +36,11 @@ export default async function scale() {
   const small = [await crawl(smallSite, 1e5)];
   const large = await crawl(site, 1e6);
   small.push(await crawl(smallSite, 1e5), await crawl(smallSite, 1e5));
-  target('time, of 100,000 pages', large.seconds / median(small.map(({ seconds }) => seconds)), { atMost: 12 });
+  target('time, of 100,000 pages', large.seconds / median(small.map(({ seconds }) => seconds)), { atMost: 11 });
   target('memory, of 100,000 pages', large.megabytes / median(small.map(({ megabytes }) => megabytes)), {
     atMost: 1.5,
   });
-  target('MB', large.megabytes, { atMost: 350 });
+  target('MB', large.megabytes, { atMost: 300 });
 
   const { cwd } = large;
   const start = `${site.origins[0]}/page/0`;

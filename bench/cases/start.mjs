@@ -1,11 +1,12 @@
 import { dragline, race, target } from '../measure.mjs';
+import { node } from '../options.mjs';
 import { serveGenerated } from '../sites.mjs';
 
 export default async function start(runs) {
   const site = await serveGenerated({ pages: 1 });
   const result = await race(
     {
-      'node -e 0': { command: [process.execPath, '-e', '0'] },
+      'node -e 0': { command: [node, '-e', '0'] },
       '--version': { command: dragline('--version') },
       'one page': {
         command: dragline('crawl', `${site.origins[0]}/page/0`),

@@ -1,4 +1,5 @@
 // Arguments and options that set no setting, and so are not checked by the schema.
+import { existsSync } from 'node:fs';
 import { type Argument, InvalidArgumentError, type Option } from 'commander';
 import { UsageError } from '../model/errors.js';
 import { suggest } from '../util/suggest.js';
@@ -29,6 +30,16 @@ export function anyCase<Target extends Option | Argument>(target: Target, choice
   return target;
 }
 
+/**
+ * Writes out `--render` alone as `--render=always`, since the parser would take the URL or path after it for its value.
+ * Any other word stays its value, so that a mistyped one is refused and not crawled as a host.
+ */
+export function spellOutRender(args: string[]): string[] {
+  const isValue = (word = ''): boolean =>
+    /^(never|auto|always)$/i.test(word) || (/^(?!localhost$)[a-z]+$/i.test(word) && !existsSync(word));
+  return args.map((arg, index) => (arg === '--render' && !isValue(args[index + 1]) ? '--render=always' : arg));
+}
+
 /** The value of an argument that a flag can stand in for. */
 export function eitherOf<Value>(
   argument: Value | undefined,
@@ -36,7 +47,7 @@ export function eitherOf<Value>(
   flag: string,
 ): Value | undefined {
   if (argument === undefined || flagged === undefined) return argument ?? flagged;
-  throw new UsageError('bad-usage', `${flag} stands in for an argument that is given too.`, {
+  throw new UsageError('bad-usage', `${flag} and the argument do the same thing, and both were given.`, {
     hint: 'Leave out one of them.',
   });
 }

@@ -15,7 +15,11 @@ import { supervise, type Verbosity } from './supervise.js';
 import { log, warn } from './terminal.js';
 
 const INPUT_FLAGS = [
-  flag('--input-column <name-or-n>', 'inputColumn', 'the column of --input that holds the URLs, by heading or number'),
+  flag(
+    '--input-column <name-or-n>',
+    'inputColumn',
+    'the column of --input that holds the URLs: its heading or its number',
+  ),
 ];
 
 export const USER_FILES: UserFiles = { read: readInput, write: writeOutput };
@@ -29,20 +33,22 @@ export async function loadOutput(profiles: string[]): Promise<JobOutput> {
 export function addRunFlags(command: Command, own: FlagGroups = {}): () => Promise<Layers> {
   const readLayers = addSettings(command, { ...own, ...CRAWL_FLAGS, Output: OUTPUT_FLAGS, ...own });
   command
-    .option('-q, --quiet', 'no progress and no summary')
-    .option('-v, --verbose', 'log each retry and each refused URL')
+    .option('-q, --quiet', 'print no progress and no summary')
+    .option('-v, --verbose', 'log each retry and each skipped URL')
     .addOption(
-      anyCase(new Option('--log-format <name>', 'how standard error is written'), ['text', 'json']).env(
+      anyCase(new Option('--log-format <name>', 'the format of the log on standard error'), ['text', 'json']).env(
         'DRAGLINE_LOG_FORMAT',
       ),
     )
     .addOption(
-      new Option('--metrics-port <n>', 'serve /metrics for Prometheus; 0 takes a free port')
+      new Option('--metrics-port <n>', 'serve Prometheus metrics at /metrics on this port; 0 picks a free one')
         .argParser(parsePort)
         .env('DRAGLINE_METRICS_PORT'),
     )
     .addOption(
-      new Option('--metrics-bind <address>', 'the address for that (default: 127.0.0.1)').env('DRAGLINE_METRICS_BIND'),
+      new Option('--metrics-bind <address>', 'the address to serve metrics on (default: 127.0.0.1)').env(
+        'DRAGLINE_METRICS_BIND',
+      ),
     );
   return readLayers;
 }
@@ -57,7 +63,7 @@ async function readList(file: string, layers: Layers, { logFormat }: Verbosity):
 
 /** Adds the flags that start a run. The function that it gives makes the configuration, with the command's own profile. */
 export function addCrawling(command: Command, own?: FlagGroups): (urls: string[]) => Promise<Config & { db: string }> {
-  command.option('-i, --input <file>', 'start from a list of URLs, as text, CSV or .xlsx; - is standard input');
+  command.option('-i, --input <file>', 'read start URLs from a text, CSV or .xlsx file; - is standard input');
   const readLayers = addRunFlags(command, { ...own, Input: INPUT_FLAGS });
   return async (urls) => {
     const layers = await readLayers();

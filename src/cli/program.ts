@@ -2,6 +2,7 @@ import { Command, CommanderError } from 'commander';
 import { DraglineError, UsageError } from '../model/errors.js';
 import { VERSION } from '../model/version.js';
 import { withoutPassword } from '../store/location.js';
+import { spellOutRender } from './arguments.js';
 import { COMMANDS } from './commands/index.js';
 import { EXIT } from './exit.js';
 import { examples } from './help.js';
@@ -11,13 +12,15 @@ import { printError } from './terminal.js';
 /** The program, with the flags and action of each command that `wanted` picks. The others are only listed. */
 export async function buildProgram(wanted: (names: string[]) => boolean): Promise<Command> {
   const program = new Command('dragline')
-    .description('A web crawler that keeps every crawl as a database.')
+    .description(
+      'Crawl websites, find broken links, scrape data, save offline copies and detect changes.\nEvery crawl is saved in a database.',
+    )
     .version(VERSION)
     .exitOverride()
     .configureOutput({ outputError: () => undefined })
     .addHelpText(
       'after',
-      examples(['crawl example.com', 'explain example.com/private/', 'export resources -o site.csv']),
+      examples(['crawl example.com', 'check example.com', 'export pages -o pages.csv', 'crawl --help']),
     );
   for (const { name, aliases = [], group, summary, load } of COMMANDS) {
     const command = program.command(name).aliases(aliases).summary(summary).description(summary).helpGroup(`${group}:`);
@@ -33,9 +36,9 @@ function toUsageError({ message }: CommanderError): UsageError {
   const [complaint = '', advice] = text.split(/(?<=is invalid(?: for argument '\w+')?)\. |\n\((.*)\)$/).filter(Boolean);
   const sentence = complaint
     .replace(/\.$/, '')
-    .replace(/^command-argument value (.*) is invalid for argument '(\w+)'$/s, '$1 will not do for <$2>')
-    .replace(/^option '(?:-\w, )?(--[\w-]+)[^']*' argument ('.*') is invalid$/s, '$2 will not do for $1')
-    .replace(/^option .* value ('.*') from env '(\w+)' is invalid$/s, '$1 will not do for $2')
+    .replace(/^command-argument value (.*) is invalid for argument '(\w+)'$/s, '$1 is not valid for <$2>')
+    .replace(/^option '(?:-\w, )?(--[\w-]+)[^']*' argument ('.*') is invalid$/s, '$2 is not valid for $1')
+    .replace(/^option .* value ('.*') from env '(\w+)' is invalid$/s, '$1 is not valid for $2')
     .replace(/^option '(?:-\w, )?(--[\w-]+)[^']*' argument missing$/, '$1 needs a value')
     .replace(/^[a-z]/, (letter) => letter.toUpperCase());
   return new UsageError('bad-usage', `${sentence}.`, { hint: advice ?? 'Add --help for usage and examples.' });
@@ -62,7 +65,7 @@ export async function runProgram(args: string[]): Promise<number> {
     program.hook('preAction', (_, command) => {
       logsJson = command.opts().logFormat === 'json';
     });
-    await program.parseAsync(args, { from: 'user' });
+    await program.parseAsync(spellOutRender(args), { from: 'user' });
     return Number(process.exitCode ?? EXIT.done);
   } catch (thrown) {
     // Help or the version has been printed.

@@ -11,7 +11,7 @@ const RATE_WINDOW_MS = 5000;
 
 function describe({ done, queued, errors, heldBy }: Progress, rate: number): string {
   const counts = `${formatCount(done)} done, ${formatCount(queued)} queued, ${plural(errors, 'error')}`;
-  return `${counts}, ${rate.toFixed(rate < 10 ? 1 : 0)} pages/s${heldBy ? `, held back by ${heldBy}` : ''}`;
+  return `${counts}, ${rate.toFixed(rate < 10 ? 1 : 0)} pages/s${heldBy ? `, limited by ${heldBy}` : ''}`;
 }
 
 /** A live line on a terminal, and a log line now and then elsewhere. Gives the function that ends it. */

@@ -8,9 +8,9 @@ import { DB_FLAG, type Flag, OUTPUT_FLAGS } from './flags.js';
 import { checkWritable, type OutputChoice } from './output.js';
 import { addSettings, configOfLayers } from './settings.js';
 
-export const RUN_OPTION = ['--run <id>', 'the run to read (default: the latest)', parseRunName] as const;
+export const RUN_OPTION = ['--run <id>', 'the number of the run to read (default: the latest)', parseRunName] as const;
 
-export const QUIET_OPTION = ['-q, --quiet', 'no summary'] as const;
+export const QUIET_OPTION = ['-q, --quiet', 'print no summary'] as const;
 
 export type Reader = <Value>(
   work: (store: Store, output: OutputChoice, config: Config) => Promise<Value>,

@@ -24,7 +24,8 @@ const variableOf = (long: string): string => `DRAGLINE_${long.slice(2).replaceAl
 
 function fromEnvironment(option: Option): string[] | undefined {
   const value = process.env[variableOf(option.long ?? '')];
-  return !value || (!option.required && /^(0|false|no|off)$/i.test(value)) ? undefined : [value];
+  const takesValue = option.required || option.optional;
+  return !value || (!takesValue && /^(0|false|no|off)$/i.test(value)) ? undefined : [value];
 }
 
 function configOf({ sets, read }: Flag, typed: string[], name: string): Config {
@@ -46,7 +47,7 @@ export function addSettings(command: Command, groups: FlagGroups): () => Promise
       return { flag, option };
     }),
   );
-  command.option('--config <file>', 'the configuration (default: dragline.yaml, if there is one)');
+  command.option('--config <file>', 'the configuration file (default: dragline.yaml, if it exists)');
 
   return async () => {
     const named: string | undefined = command.opts().config ?? (process.env.DRAGLINE_CONFIG || undefined);

@@ -90,9 +90,9 @@ function close(summary: Summary, more: string[], { config, verbosity }: Supervis
     for (const line of [...lines, ...more]) log(line);
   }
   if (error) printError(error.message);
-  if (state === 'stopped') log(`To go on: ${resumeCommand(run, config.db)}`);
+  if (state === 'stopped') log(`To resume: ${resumeCommand(run, config.db)}`);
   else if (limits.length > 0 && !verbosity.quiet) {
-    log(`To go on${limits.includes('duration') ? '' : ', add a higher limit to'}: ${resumeCommand(run, config.db)}`);
+    log(`To resume${limits.includes('duration') ? '' : ', add a higher limit to'}: ${resumeCommand(run, config.db)}`);
   }
 }
 
@@ -126,7 +126,8 @@ async function runToEnd(supervision: Supervision, observers: Plugin[]): Promise<
   }
   if (printer.failure) throw printer.failure;
   if (summary.state === 'running' || summary.state === 'paused') {
-    if (isText) log(`Run ${summary.run} is with the workers. To attach: ${resumeCommand(summary.run, config.db)}`);
+    if (isText)
+      log(`Run ${summary.run} is running on the cluster. To attach: ${resumeCommand(summary.run, config.db)}`);
     return;
   }
 

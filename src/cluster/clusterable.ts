@@ -20,7 +20,7 @@ function obstaclesIn(settings: Settings): [isThere: unknown, reason: string, hin
   const ofJobs = Object.values(JOBS).flatMap((job) => job.clusterObstacle?.(settings) ?? []);
   const onDisk = (what: string): string => `${what} would be spread over the workers' disks`;
   return [
-    [settings.plugins.length, 'plugins and handlers do not travel to the workers', HANDLERS],
+    [settings.plugins.length, 'plugins and handlers are not sent to the workers', HANDLERS],
     [rules.some((rule) => Object(rule).module), 'a worker loads no module that a run names', HANDLERS],
     ...ofJobs.map((reason): [boolean, string] => [true, reason]),
     [settings.cache, onDisk('the cache')],
@@ -29,7 +29,7 @@ function obstaclesIn(settings: Settings): [isThere: unknown, reason: string, hin
     [settings.globalRate, 'a rate over all hosts would need a message for each request', 'Set a rate per host.'],
     [
       layers.some(({ auth }) => auth?.type === 'oauth2' && auth.authorizeUrl),
-      'nobody sits at a worker to grant an OAuth authorization',
+      'a worker cannot ask a user for OAuth authorization',
       'Use client credentials.',
     ],
   ];

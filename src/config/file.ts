@@ -63,8 +63,8 @@ export async function loadConfigFile(file: string): Promise<Config> {
   const refuse = (offset: number, cause: unknown): UsageError =>
     new UsageError('bad-config', `${place(offset)}: ${messageOf(cause)}.`, {
       hint: /\.json$/i.test(file)
-        ? 'Mend the syntax there. JSON has no comments; a YAML file can have them.'
-        : 'Mend the syntax there. Indent with spaces, and put a value that starts with * or holds ${…} in quotes.',
+        ? 'Fix the syntax there. JSON has no comments; a YAML file can have them.'
+        : 'Fix the syntax there. Indent with spaces, and put a value that starts with * or holds ${…} in quotes.',
     });
 
   /** Where the deepest part of `path` that the file has is written. */

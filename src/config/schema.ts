@@ -17,51 +17,61 @@ import { scopeShape } from './sections/scope.js';
 import { scrapeShape } from './sections/scrape.js';
 import { serviceShape } from './sections/service.js';
 import { runSessionShape, sessionShape } from './sections/session.js';
-import { callback, objectWith, oneOrMany } from './values.js';
+import { callback, duration, objectWith, oneOrMany } from './values.js';
 
 /** What can be set globally, and otherwise for one site. */
 export const perSiteShape = { ...politenessShape, ...networkShape, ...sessionShape, ...lanesShape };
 
 export const siteSchema = z.strictObject({
-  handle: z.boolean().optional().describe('With false the site is skipped; with true it joins the scope.'),
-  rules: rulesSchema.prefault({}).describe("The site's own rules, which follow the global ones."),
+  handle: z.boolean().optional().describe('Set false to skip this site, or true to add it to the scope.'),
+  rules: rulesSchema.prefault({}).describe('Rules for this site, applied after the global ones.'),
   limits: siteLimitsSchema.prefault({}),
   ...perSiteShape,
 });
 
 export const profileSchema = z.strictObject({
-  profile: oneOrMany(z.string()).default([]).describe('The profiles that these settings build on, weakest first.'),
+  profile: oneOrMany(z.string())
+    .default([])
+    .describe('The profiles that these settings extend. A later one overrides an earlier one.'),
   db: z
     .string()
     .optional()
     .meta({ path: true })
-    .describe('The database. The library takes a temporary one without it.'),
+    .describe('The SQLite file or postgres:// URL. Without it, the library uses a temporary database.'),
   ...scopeShape,
   limits: limitsSchema.prefault({}),
-  traps: trapsSchema.prefault({}).describe('Where endless URL spaces are cut off; 0 turns a limit off.'),
+  traps: trapsSchema
+    .prefault({})
+    .describe('Limits that stop crawler traps, such as endless calendars; 0 turns a limit off.'),
   rules: rulesSchema.prefault({}),
   sources: oneOrMany(z.union([z.string(), objectWith<LinkSource>('find')]))
     .default(['default'])
-    .describe('The link sources, by name or as the groups `default` and `all`.'),
+    .describe('Where to look for links: link sources by name, or the groups `default` and `all`.'),
   forms: formsSchema.prefault({}),
-  positions: z.boolean().default(false).describe("Keeps each link's fragment, line, column and text."),
-  text: z.boolean().default(false).describe("Keeps each page's main text, as Markdown."),
-  concurrency: z.int().min(1).default(256).describe('Requests at once, over all hosts.'),
-  globalRate: z.number().min(0).default(0).describe('Requests a second, over all hosts; 0 is no limit.'),
+  positions: z.boolean().default(false).describe("Stores each link's fragment, line, column and text."),
+  text: z.boolean().default(false).describe("Stores each page's main text as Markdown."),
+  concurrency: z.int().min(1).default(256).describe('Concurrent requests for all hosts together.'),
+  globalRate: z
+    .number()
+    .min(0)
+    .default(0)
+    .describe('The rate limit for all hosts together, in requests per second; 0 is unlimited.'),
   ...perSiteShape,
   ...runNetworkShape,
   ...runSessionShape,
   sites: z
     .record(z.string(), siteSchema)
     .default({})
-    .describe('Settings by `host`, `host:port` or glob; `base` is the start sites, and `default` those with no entry.'),
+    .describe(
+      'Per-site settings, by `host`, `host:port` or glob. `base` means the sites of the start URLs, and `default` any site with no entry.',
+    ),
   output: z
     .strictObject({
-      file: z.string().optional().meta({ path: true }).describe('Where the command writes its records.'),
+      file: z.string().optional().meta({ path: true }).describe('The file that the command writes its output to.'),
       format: z.string().optional().describe("The command's output format; by default the file's extension decides."),
     })
     .prefault({}),
-  wrappers: z.array(callback<FetchWrapper>()).default([]).describe('Fetch wrappers, outermost first.'),
+  wrappers: z.array(callback<FetchWrapper>()).default([]).describe('Middleware around each request, outermost first.'),
   ...checkShape,
   ...mirrorShape,
   ...recrawlShape,
@@ -74,6 +84,13 @@ export const profileSchema = z.strictObject({
 export const configSchema = profileSchema.extend({
   ...serviceShape,
   ...workerShape,
+  runs: z
+    .strictObject({
+      olderThan: duration
+        .optional()
+        .describe('The age above which `runs remove` removes runs, when it is given no run.'),
+    })
+    .prefault({}),
   $schema: z.string().optional().describe('Where an editor finds the JSON Schema.'),
   profiles: z.record(z.string(), profileSchema).default({}).describe('Your own profiles: named sets of settings.'),
 });

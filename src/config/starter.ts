@@ -4,7 +4,7 @@ export const STARTER_CONFIG = `## Settings for Dragline. Remove the "# " from th
 
 # start: [https://example.com/]
 
-## url, subtree, site, domain, any or auto
+## How far to crawl: url, subtree, site, domain, any or auto.
 scope: site
 
 # exclude: ["*.pdf", /calendar]
@@ -14,7 +14,7 @@ scope: site
 #   pages: 100000
 #   duration: 2h
 
-## Requests a second, and at once, for each host.
+## The rate limit (requests per second) and the concurrent requests, for each host.
 # throttle:
 #   rate: 2
 #   concurrency: 2

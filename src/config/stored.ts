@@ -24,6 +24,7 @@ const NOT_OF_A_RUN = new Set([
   'queue',
   'detach',
   'worker',
+  'runs',
   'profile',
   'profiles',
   'service',

@@ -11,16 +11,16 @@ const HINTS = {
   'body-cut': 'Try again, or allow more retries.',
   'body-too-large': 'Raise the size limit if you want it.',
   'body-undecodable': 'Try the header "Accept-Encoding: identity".',
-  'browser-crashed': 'If it goes on, lower browser.pool or give the machine more memory.',
+  'browser-crashed': 'If it keeps happening, lower browser.pool or give the machine more memory.',
   'browser-timeout': 'Raise browser.timeout if the page is just slow.',
   'connection-failed': 'Check the URL and your network.',
   'connection-refused': 'Check the port, and that the server is running.',
   'connection-reset': 'Try again, or lower the rate.',
   'dns-failed': 'Check your network and its DNS servers.',
   'dns-not-found': 'Check the spelling of the host name.',
-  'head-too-large': 'Only the site can mend this.',
+  'head-too-large': 'Only the site can fix this.',
   'host-unreachable': 'Check the address and your network.',
-  'http2-error': 'If it goes on, set http2 to false for this site.',
+  'http2-error': 'If it keeps happening, set http2 to false for this site.',
   'proxy-auth': "Check the user name and password in the proxy's URL.",
   'proxy-failed': "Check the proxy's URL, and that the proxy is running.",
   'proxy-refused': 'Check that the host is up, and that the proxy allows it.',
@@ -29,15 +29,15 @@ const HINTS = {
   'timeout-idle': 'Raise timeouts.idle if the site is just slow.',
   'timeout-total': 'Raise timeouts.total if the site is just slow.',
   'tls-client-certificate': 'Give one that it accepts in tls.cert and tls.key.',
-  'tls-expired': "Check this machine's clock; to go on unverified, set tls.fallback for this site.",
+  'tls-expired': "Check this machine's clock; to continue without verification, set tls.fallback for this site.",
   'tls-handshake': 'Check that the port speaks HTTPS, and the settings tls.minVersion and tls.ciphers.',
   'tls-missing-intermediate': "Give the issuer's certificate with --ca, or have the site send its whole chain.",
-  'tls-not-yet-valid': "Check this machine's clock; to go on unverified, set tls.fallback for this site.",
+  'tls-not-yet-valid': "Check this machine's clock; to continue without verification, set tls.fallback for this site.",
   'tls-pin-mismatch': 'If the site has changed its key, add the new pin to tls.pins.',
   'tls-rejected': 'See the function given as tls.verify.',
   'tls-self-signed': 'To trust it, give the certificate with --ca.',
   'tls-untrusted': "To trust it, give its authority's certificate with --ca.",
-  'tls-wrong-name': 'Use a name that it lists; to go on unverified, set tls.fallback for this site.',
+  'tls-wrong-name': 'Use a name that it lists; to continue without verification, set tls.fallback for this site.',
   'unsupported-scheme': 'Use an http or https URL.',
 };
 
@@ -99,7 +99,7 @@ export function socketFailure(error: unknown, host: string): DraglineError {
   }
   if (code.startsWith('ERR_SSL_') || code === 'EPROTO') {
     const reason = (error as { reason?: string }).reason ?? code;
-    return failure('tls-handshake', `TLS could not be agreed with ${host} (${reason}).`, error);
+    return failure('tls-handshake', `The TLS handshake with ${host} failed (${reason}).`, error);
   }
   return failure('connection-failed', `The connection to ${host} failed (${code || messageOf(error)}).`, error);
 }

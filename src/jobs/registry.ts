@@ -9,11 +9,11 @@ const hasRecipes = ({ scrape, follow }: Settings): boolean => scrape.length + fo
 /** By the name of the command, which is also that of the profile. */
 export const JOBS: Record<JobName, Job> = {
   crawl: {
-    summary: 'Map a site',
+    summary: 'Crawl a website and list its URLs',
     output: () => import('./crawl/output.js'),
   },
   check: {
-    summary: 'Find broken links and fragments',
+    summary: 'Find broken links and missing anchors',
     output: () => import('./check/output.js'),
     plugins: [
       { isOn: ({ check }) => Boolean(check), place: 'before-rendering', load: () => import('./check/plugin.js') },
@@ -22,7 +22,7 @@ export const JOBS: Record<JobName, Job> = {
     clusterObstacle: ({ check }) => (check?.folders.length ? 'the workers cannot read your folder' : undefined),
   },
   mirror: {
-    summary: 'Save a site for offline use',
+    summary: 'Download a website for offline use',
     output: () => import('./mirror/output.js'),
     plugins: [
       {
@@ -36,7 +36,7 @@ export const JOBS: Record<JobName, Job> = {
     clusterObstacle: ({ mirror }) => mirror && "the mirror would be spread over the workers' disks",
   },
   scrape: {
-    summary: 'Extract data from pages',
+    summary: 'Scrape data from pages into JSON or CSV',
     output: () => import('./scrape/output.js'),
     plugins: [{ isOn: hasRecipes, place: 'first', load: () => import('./scrape/plugin.js') }],
     dependsOn: ({ scrape, follow }) => [scrape, follow],

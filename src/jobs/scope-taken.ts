@@ -22,5 +22,5 @@ export async function describeScope(view: RunView): Promise<string[]> {
   if (!wasOpen || folders.size === 0) return [];
   const more = folders.size > LISTED_FOLDERS ? ` and ${formatCount(folders.size - LISTED_FOLDERS)} more` : '';
   const listed = [...folders].sort().slice(0, LISTED_FOLDERS).join(', ');
-  return [`The scope was all under ${listed}${more} (--scope chooses another).`];
+  return [`Crawled only under ${listed}${more} (change this with --scope).`];
 }

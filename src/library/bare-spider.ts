@@ -27,7 +27,8 @@ export interface RunOptions {
 }
 
 /** The configuration, less what only a command reads. A duration may be a number of milliseconds. */
-export type SpiderOptions = Omit<Config, 'service' | 'schedules' | 'alerts' | 'worker' | 'inputColumn'> & RunOptions;
+export type SpiderOptions = Omit<Config, 'service' | 'schedules' | 'alerts' | 'worker' | 'runs' | 'inputColumn'> &
+  RunOptions;
 
 /** What the user has asked of the run in hand, which may not have started yet. */
 interface RunControl {

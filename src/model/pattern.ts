@@ -75,7 +75,7 @@ function compileRegex(make: () => Pick<RegExp, 'test'>): (url: URL) => boolean {
     const regex = make();
     return (url) => regex.test(url.href) || regex.test(url.pathname + url.search);
   } catch (cause) {
-    throw new UsageError('bad-pattern', `${messageOf(cause)}.`, { hint: 'Mend it, or write a glob.', cause });
+    throw new UsageError('bad-pattern', `${messageOf(cause)}.`, { hint: 'Fix it, or write a glob.', cause });
   }
 }
 

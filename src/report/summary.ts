@@ -29,17 +29,17 @@ export function describeSummary(summary: Summary): string[] {
   if (byRule.length > 0) lines.push(`Not fetched, by rule: ${tally(byRule)}. \`dragline explain URL\` says why.`);
   if (refused.action) {
     lines.push(
-      `Left alone: ${plural(refused.action, 'link')} that may change the site. --follow-actions fetches such links.`,
+      `Skipped ${plural(refused.action, 'link')} that may change the site. --follow-actions fetches such links.`,
     );
   }
   for (const limit of limits) {
     lines.push(
-      `Cut short by ${LIMITS[limit]}, with ${plural(limit === 'depth' ? (refused.depth ?? 0) : queued, 'URL')} left.`,
+      `Stopped by ${LIMITS[limit]}, with ${plural(limit === 'depth' ? (refused.depth ?? 0) : queued, 'URL')} left.`,
     );
   }
   for (const [trap, count] of Object.entries(traps)) {
     const cure = trap === 'variants' ? 'set `traps.variants` to 0' : 'raise its limit under `traps`';
-    lines.push(`The trap rule ${trap} cut off ${plural(count, 'URL')}. If they are real pages, ${cure}.`);
+    lines.push(`The crawler trap rule ${trap} skipped ${plural(count, 'URL')}. If they are real pages, ${cure}.`);
   }
   if (summary.deadProxies) lines.push(`Dead proxies: ${formatCount(summary.deadProxies)}. The warnings name them.`);
   if (summary.patterns) lines.push('Most requests went to these URL patterns. To leave one out, add its flag:');

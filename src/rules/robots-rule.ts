@@ -30,7 +30,7 @@ export function robotsPolicy(
 ): RobotsPolicy {
   const robots = parseRobots(outcome.text ?? '', userAgent);
   const blanket = blanketVerdict(outcome, mode);
-  const unmatched = decisionOf(blanket ?? accept('no line of robots.txt is against it'));
+  const unmatched = decisionOf(blanket ?? accept('no rule in robots.txt disallows it'));
   const byRule = new Map<RobotsRule, Decision>();
   const ruleFor = (url: URL): RobotsRule | undefined => (blanket ? undefined : robots.match(url));
   return {

@@ -6,6 +6,7 @@ import { workspace } from '../support/cli.js';
 import { links, serve, text } from '../support/server.js';
 
 const HELP = 'Add --help for usage and examples.';
+const NO_FOLDER = 'Check the path, and build the site first. If this is a host, write http:// or https:// before it.';
 
 async function afterCrawl() {
   const site = await serve({ '/': links('/a'), '/a': 'a' });
@@ -19,11 +20,13 @@ test.each([
   ['localhost:1', 'A command has to come first.', 'Try `dragline crawl URL`.'],
   ['crawl --dept 1', "Unknown option '--dept'.", 'Did you mean --depth?'],
   ['crawl -o', '--output needs a value.', HELP],
-  ['crawl --metrics-port x', "'x' will not do for --metrics-port.", 'Give a port from 0 to 65535.'],
+  ['crawl --metrics-port x', "'x' is not valid for --metrics-port.", 'Give a port from 0 to 65535.'],
   ['export', "Missing required argument 'what'.", HELP],
-  ['export link', "'link' will not do for <what>.", 'Did you mean "links"?'],
-  ['resume 1 --run 2', '--run stands in for an argument that is given too.', 'Leave out one of them.'],
+  ['export link', "'link' is not valid for <what>.", 'Did you mean "links"?'],
+  ['resume 1 --run 2', '--run and the argument do the same thing, and both were given.', 'Leave out one of them.'],
   ['mirror localhost:1 -o -', 'A mirror cannot go to standard output.', 'Name a folder with -o.'],
+  ['check C:\\missing', 'There is no folder C:\\missing.', NO_FOLDER],
+  ['check c:/missing.md', 'There is no file c:/missing.md.', NO_FOLDER],
   ['links lost.html', 'Cannot read lost.html: no such file or directory.', 'Check the path.'],
 ])('`%s` is refused with a sentence and a next step', async (line, message, hint) => {
   expect(await workspace().run(line.split(' '))).toEqual({

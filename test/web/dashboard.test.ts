@@ -67,7 +67,7 @@ describeInBrowser('the dashboard', (open) => {
     const passes = (count: number) => expect.poll(requested).toBeGreaterThan(count);
     await press(page, 'New run');
     await page.getByLabel('Start URL').fill(site.url);
-    await page.getByLabel('Requests a second').fill('4');
+    await page.getByLabel('Rate limit (requests/s)').fill('4');
     await press(page, 'Start run');
     await passes(2);
     await page.getByRole('img', { name: /At most [1-9]\d* URLs? a second/ }).waitFor();
@@ -111,7 +111,7 @@ describeInBrowser('the dashboard', (open) => {
     expect(readFileSync(await download.path(), 'utf8')).toContain('<title>Crawl report</title>');
 
     await openTab(page, 'Site tree');
-    await press(page, `Spider from ${site.url}docs/`);
+    await press(page, `Crawl from ${site.url}docs/`);
     expect(await page.getByRole('combobox', { name: 'Scope' }).inputValue()).toBe('subtree');
     site.routes['/docs/'] = '';
     site.log.length = 0;

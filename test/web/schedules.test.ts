@@ -56,8 +56,8 @@ describeInBrowser("the dashboard's schedules", (open) => {
     await page.getByRole('textbox', { name: 'Cron expression' }).fill('0 3 30 2 *');
     await textsOf(page, '.next-firings p').toEqual([expect.stringContaining('never comes')]);
     await choose(page, 'kind', 'Once, after a delay');
-    await page.getByLabel('Most pages').fill('9');
-    await page.getByLabel('Greatest depth').fill('');
+    await page.getByLabel('Max pages').fill('9');
+    await page.getByLabel('Max depth').fill('');
     await press(page, 'Save schedule');
     await textsOf(page, '.schedule dd').toContain('once, after 6 h');
     expect((await api.get('/api/schedules/it')).definition).toEqual({

@@ -60,10 +60,7 @@ export function Live({ run, stats }: RunProgress): VNode {
         />
         <Figure label="URLs a second" value={formatCount(rate)} note={flight} />
       </dl>
-      <Card
-        title="Throughput"
-        note={`URLs a second${heldBy && state === 'running' ? ` · held back by  ${heldBy}` : ''}`}
-      >
+      <Card title="Throughput" note={`URLs a second${heldBy && state === 'running' ? ` · limited by  ${heldBy}` : ''}`}>
         <Throughput samples={stats.throughput} />
       </Card>
     </>

@@ -110,7 +110,7 @@ export function RunFields({ preset = {} }: { preset?: Preset }): VNode {
       )}
       <div class="fields">
         <Field
-          label="Most pages"
+          label="Max pages"
           name="pages"
           type="number"
           min={1}
@@ -118,7 +118,7 @@ export function RunFields({ preset = {} }: { preset?: Preset }): VNode {
           defaultValue={preset.limits?.pages?.toString()}
         />
         <Field
-          label="Greatest depth"
+          label="Max depth"
           name="depth"
           type="number"
           min={0}
@@ -126,7 +126,7 @@ export function RunFields({ preset = {} }: { preset?: Preset }): VNode {
           defaultValue={preset.limits?.depth?.toString()}
         />
         <Field
-          label="Requests a second"
+          label="Rate limit (requests/s)"
           name="rate"
           type="number"
           min={0}
@@ -166,7 +166,7 @@ export function SpiderDialog({ run, url, onClose }: { run: number; url: string; 
   return (
     <Loaded from={config}>
       {({ external, throttle, resolve }) => (
-        <Dialog title="Spider from here" onClose={onClose}>
+        <Dialog title="Crawl from here" onClose={onClose}>
           <RunForm
             preset={{ start: url, scope: url.endsWith('/') ? 'subtree' : 'url', external, throttle }}
             hidden={{ fromRun: run, resolve }}

@@ -41,8 +41,8 @@ function Content({ progress, tab, isOffline }: ContentProps): VNode {
   const [spiderUrl, setSpiderUrl] = useState<string>();
   const actions = (url: string): VNode | false =>
     /^https?:/.test(url) && (
-      <button type="button" class="small" aria-label={`Spider from ${url}`} onClick={() => setSpiderUrl(url)}>
-        Spider from here
+      <button type="button" class="small" aria-label={`Crawl from ${url}`} onClick={() => setSpiderUrl(url)}>
+        Crawl from here
       </button>
     );
   return (

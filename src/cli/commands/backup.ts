@@ -11,8 +11,8 @@ import { log } from '../terminal.js';
 export function define(command: Command): void {
   const readLayers = addSettings(command, { Options: [DB_FLAG] });
   command
-    .description('Copy an SQLite database into one file, also while it is in use.')
-    .argument('<file>', 'the copy; an earlier backup of that name is replaced')
+    .description('Back up an SQLite database to one file, even while it is in use.')
+    .argument('<file>', 'the file to write; an earlier backup of that name is replaced')
     .option(...QUIET_OPTION)
     .addHelpText('after', examples(['backup backups/monday.db', 'backup shop-copy.db --db shop.db']))
     .action(async (file: string, { quiet }: { quiet?: boolean }) => {

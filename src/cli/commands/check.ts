@@ -6,22 +6,22 @@ import { pathNamed, placePaths, withFolders } from '../../jobs/check/disk/argume
 import { readBaseline } from '../../jobs/check/output.js';
 import { UsageError } from '../../model/errors.js';
 import { addCrawling, startRun, USER_FILES } from '../crawling.js';
-import { asList, asTrue, type FlagGroups, flag, outputFlags } from '../flags.js';
+import { asAll, asList, asTrue, type FlagGroups, flag, outputFlags } from '../flags.js';
 import { examples } from '../help.js';
 import { checkWritable } from '../output.js';
 
 // biome-ignore format: a table
 const FLAGS: FlagGroups = {
   Check: [
-    flag('--ignore <pattern>', 'check.ignore', 'report nothing about URLs that match; repeatable', (typed) => typed),
-    flag('--accept <statuses>', 'check.accept', 'statuses that count as good, such as 403,5xx', asList),
-    flag('--no-fragments', 'check.fragments', 'do not check #fragments', () => false),
-    flag('--markdown', 'check.markdown', "read a folder's Markdown, even if it holds HTML", asTrue),
-    flag('--fail-on <kinds>', 'check.failOn', 'what fails the check (default: broken,missing-fragment,malformed)', (typed) => asList(typed).map((kind) => kind.toLowerCase())),
-    flag('--warnings', 'check.warnings', 'list warnings in the formats for programs too', asTrue),
-    flag('--recheck-after <duration>', 'check.recheckAfter', 'skip links to other hosts that were good within this time, such as 7d'),
-    flag('--baseline <file>', 'check.baseline', 'known problems, which are left out and do not fail'),
-    flag('--update-baseline', 'check.updateBaseline', 'write the problems that are found to that file', asTrue),
+    flag('--ignore <pattern>', 'check.ignore', 'do not report URLs that match this glob or re:REGEX; repeatable', asAll),
+    flag('--accept <statuses>', 'check.accept', 'HTTP status codes to accept as working, such as 403,5xx', asList),
+    flag('--no-fragments', 'check.fragments', 'do not check anchors (#fragments)', () => false),
+    flag('--markdown', 'check.markdown', "check a folder's Markdown files, even if it also has HTML", asTrue),
+    flag('--fail-on <kinds>', 'check.failOn', 'the kinds of problem that give exit code 1 (default: broken,missing-fragment,malformed)', (typed) => asList(typed).map((kind) => kind.toLowerCase())),
+    flag('--warnings', 'check.warnings', 'include warnings in the machine-readable formats too', asTrue),
+    flag('--recheck-after <duration>', 'check.recheckAfter', 'cache results: skip external links that worked within this time, such as 7d'),
+    flag('--baseline <file>', 'check.baseline', 'a file of known problems, which are hidden and do not fail the check'),
+    flag('--update-baseline', 'check.updateBaseline', 'write the problems that are found to the --baseline file', asTrue),
   ],
   Output: outputFlags('text, jsonl, json, csv, markdown, junit, github or sarif'),
 };
@@ -42,11 +42,13 @@ async function tryBaseline({ baseline, updateBaseline }: NonNullable<Config['che
 }
 
 export function define(command: Command): void {
-  command.option('--base <url>', 'where the folder is published, such as https://example.com/docs/ or /docs/');
+  command.option('--base <url>', 'the URL where the folder is published, such as https://example.com/docs/ or /docs/');
   const readConfig = addCrawling(command, FLAGS);
   command
-    .description('Find broken links and missing #fragments. The exit code is 1 if there are any.')
-    .argument('[url-or-path...]', 'a site, a folder of built HTML or of Markdown, or single files of either')
+    .description(
+      'Find broken links and missing anchors in a website, a folder or Markdown files. The exit code is 1 if there are any.',
+    )
+    .argument('[url-or-path...]', 'a website, a folder of built HTML or of Markdown, or single HTML or Markdown files')
     .addHelpText(
       'after',
       examples([

@@ -24,7 +24,7 @@ import { withFetcher } from '../tools/url-command.js';
 
 async function writeNew(file: string, text: string): Promise<void> {
   await writeFile(file, text, { flag: 'wx' }).catch((cause: unknown) => {
-    const problem = codeOf(cause) === 'EEXIST' ? 'it is there already, and was left as it is' : reasonOf(cause);
+    const problem = codeOf(cause) === 'EEXIST' ? 'it already exists, and was not changed' : reasonOf(cause);
     throw new UsageError('bad-usage', `Cannot write ${file}: ${problem}.`, { hint: 'Name another file.', cause });
   });
   log(`Wrote ${file}.`);
@@ -89,8 +89,8 @@ async function check(file = findConfigFile()): Promise<void> {
 function defineShow(command: Command): void {
   const readLayers = addSettings(command, CRAWL_FLAGS);
   command
-    .description('Print the settings that a crawl with these flags would have, with defaults and without secrets')
-    .option('--format <name>', 'yaml or json')
+    .description('Print the settings that a crawl would use with these flags, including defaults and hiding secrets')
+    .option('--format <name>', 'the output format: yaml or json')
     .action(async (output: { format?: string }) => {
       const { profiles, ...config } = planRun(configOfLayers(await readLayers())).config;
       const shown = redactConfig(mergeConfig(defaultConfig(), config));
@@ -112,12 +112,12 @@ export function define(command: Command): void {
   );
   command
     .command('init')
-    .description('Write a configuration to start from')
-    .argument('[file]', 'where', 'dragline.yaml')
+    .description('Write a starter configuration file')
+    .argument('[file]', 'the file to write', 'dragline.yaml')
     .action(init);
   command
     .command('check')
-    .description('Check a configuration')
+    .description('Validate a configuration file')
     .argument('[file]', 'the file (default: dragline.yaml)')
     .option('--config <file>', 'the same as the argument')
     .action((file: string | undefined, { config }: { config?: string }) =>
@@ -126,7 +126,7 @@ export function define(command: Command): void {
   defineShow(command.command('show'));
   command
     .command('import')
-    .description('Convert a JSpider configuration, and name what could not be carried over')
+    .description('Convert a JSpider configuration, and list what could not be converted')
     .argument('<folder>', 'the folder that holds jspider.properties')
     .option('-o, --output <file>', 'a new file to write (default: standard output)')
     .action(importFolder);

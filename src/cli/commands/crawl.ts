@@ -6,9 +6,9 @@ export function define(command: Command): void {
   const readConfig = addCrawling(command);
   command
     .description(
-      'Map a site: fetch every page that its links lead to, and print each one. The run is kept in the database.',
+      'Crawl a website: follow its links and print each URL with its status. The crawl is saved in the database as a run.',
     )
-    .argument('[url...]', 'where to start; example.com and localhost:3000 will do')
+    .argument('[url...]', 'the start URLs, such as example.com or localhost:3000')
     .addHelpText(
       'after',
       examples([

@@ -7,7 +7,7 @@ import { encodeRecords, type Layout, RECORD_FORMATS, toJson } from '../../util/r
 import { plural, printable } from '../../util/text.js';
 import { eitherOf, idOf, parseRunId, parseRunName, type RunName } from '../arguments.js';
 import { EXIT } from '../exit.js';
-import { asTrue, flag, OUTPUT_FLAGS } from '../flags.js';
+import { asChoice, asTrue, flag, OUTPUT_FLAGS } from '../flags.js';
 import { examples } from '../help.js';
 import { chooseFormat, writeOutput } from '../output.js';
 import { addReading, QUIET_OPTION } from '../reading.js';
@@ -38,8 +38,8 @@ const LAYOUT: Layout<Change> = {
 
 // biome-ignore format: a table
 const FLAGS = [
-  flag('--compare <what>', 'diff.compare', "content (the default: a page's facts, text and links) or bytes", (typed) => typed.at(-1)?.toLowerCase()),
-  flag('--by-path', 'diff.byPath', 'compare two hosts, such as staging and production, by path', asTrue),
+  flag('--compare <what>', 'diff.compare', "what counts as a change: content (the default: a page's metadata, text and links) or bytes", asChoice),
+  flag('--by-path', 'diff.byPath', 'match URLs by path, to compare two hosts such as staging and production', asTrue),
 ];
 
 interface Options {
@@ -51,11 +51,11 @@ interface Options {
 export function define(command: Command): void {
   const read = addReading(command, [...OUTPUT_FLAGS, ...FLAGS]);
   command
-    .description('List what changed between two runs: added, removed and changed URLs, and changed items.')
-    .argument('[old]', 'a run (default: the one before the new run, with the same start)', parseRunId)
-    .argument('[new]', 'a run (default: the latest)', parseRunName)
-    .option('--run <id>', 'the new run, in place of the second argument', parseRunName)
-    .option('--exit-code', 'exit with 1 if anything changed')
+    .description('Detect changes between two runs: added, removed and changed pages, and changed scraped items.')
+    .argument('[old]', 'the old run (default: the previous run with the same start URL)', parseRunId)
+    .argument('[new]', 'the new run (default: the latest)', parseRunName)
+    .option('--run <id>', 'the same as the second argument', parseRunName)
+    .option('--exit-code', 'exit with code 1 if anything changed')
     .option(...QUIET_OPTION)
     .addHelpText(
       'after',

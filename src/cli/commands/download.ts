@@ -23,7 +23,7 @@ function pathIn(folder: string, { url, response }: Answer, force: boolean): stri
   const path = join(folder, downloadName(url, response.headers));
   const found = lstatSync(path, { throwIfNoEntry: false });
   if (!found || (force && found.isFile())) return path;
-  throw new UsageError('file-exists', `${path} is there already.`, {
+  throw new UsageError('file-exists', `${path} already exists.`, {
     hint: `${found.isFile() ? 'Replace it with --force, or name' : 'Name'} another file with -o.`,
   });
 }
@@ -31,11 +31,14 @@ function pathIn(folder: string, { url, response }: Answer, force: boolean): stri
 export function define(command: Command): void {
   const setUp = addUrlFlags(command, { Limits: [FILE_SIZE_FLAG] });
   command
-    .description("Save a URL's body, and print the file's path. The file appears only once it is whole.")
+    .description("Download a URL to a file, and print the file's path. The file appears only when it is complete.")
     .argument('<url>', 'the URL')
     .argument('[path]', 'the same as -o')
-    .option('-o, --output <path>', 'the file, or a folder in which the server names it (default: this folder)')
-    .option('--force', 'replace a file of the name that the server gives')
+    .option(
+      '-o, --output <path>',
+      "the file to write, or a folder to save it in under the server's file name (default: this folder)",
+    )
+    .option('--force', "overwrite an existing file that has the server's file name")
     .addHelpText('after', examples(['download example.com/report.pdf', 'download example.com/latest -o files/']))
     .action(async (url: string, given: string | undefined, { output: flagged, force = false }: Options) => {
       const output = eitherOf(given, flagged, '-o') ?? '.';

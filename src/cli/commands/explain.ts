@@ -10,7 +10,7 @@ import { addReading, RUN_OPTION } from '../reading.js';
 export function define(command: Command): void {
   const read = addReading(command, outputFlags('text, jsonl or json'));
   command
-    .description("Say why a URL was or was not fetched: each rule's verdict, and the links that lead to it.")
+    .description('Explain why a URL was or was not crawled: what each rule decided, and which pages link to it.')
     .argument('<url>', 'a URL, or a path on the start site')
     .option(...RUN_OPTION)
     .addHelpText('after', examples(['explain https://example.com/private/', 'explain /private/ --run 2 --format json']))

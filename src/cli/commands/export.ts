@@ -40,10 +40,12 @@ async function exportMarkdown(view: RunView, { file: folder, format }: OutputCho
 export function define(command: Command): void {
   const read = addReading(command, outputFlags('jsonl (the default), json, csv or text; a sitemap is xml'));
   command
-    .description("Write a run's records, as JSON Lines unless --format or the file's extension says otherwise.")
-    .addArgument(anyCase(new Argument('<what>', 'the records'), [...Object.keys(EXPORTS), 'sitemap', 'markdown']))
+    .description(
+      "Export a run's URLs, pages, links or items as JSON Lines, JSON or CSV, or make a sitemap or Markdown files from it.",
+    )
+    .addArgument(anyCase(new Argument('<what>', 'what to export'), [...Object.keys(EXPORTS), 'sitemap', 'markdown']))
     .option(...RUN_OPTION)
-    .option('--base <url>', "the folder that a split sitemap will be served from (default: the site's root)")
+    .option('--base <url>', "the URL of the folder that a split sitemap will be served from (default: the site's root)")
     .addHelpText(
       'after',
       examples([

@@ -40,7 +40,7 @@ function headOf({ url, response }: Hop, fetcher: UrlFetcher): Head {
 export function define(command: Command): void {
   const setUp = addUrlFlags(command, { Output: OUTPUT_FLAGS });
   command
-    .description('Print the status and headers that a GET is answered with, for each redirect too.')
+    .description('Send a GET request, and print the status and headers of the response and of each redirect.')
     .argument('<url>', 'the URL')
     .addHelpText('after', examples(['headers example.com', 'headers localhost:3000/api --format json']))
     .action(async (url: string) => {

@@ -31,7 +31,9 @@ function recordsOf({ links, malformed }: PageFindings): LinkRecord[] {
 export function define(command: Command): void {
   defineDocumentCommand(command, LAYOUT, recordsOf);
   command
-    .description('List the links of a page, stylesheet, feed or text. None is followed, and no form is sent.')
+    .description(
+      'Extract the links from a page, stylesheet, feed or text file, without following them or submitting forms.',
+    )
     .addHelpText(
       'after',
       examples([

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { UsageError } from '../../model/errors.js';
 import { addCrawling, startRun } from '../crawling.js';
-import { flag, formatFlag } from '../flags.js';
+import { asTrue, flag, formatFlag } from '../flags.js';
 import { examples } from '../help.js';
 import { FILE_SIZE_FLAG } from '../tools/download-name.js';
 
@@ -12,10 +12,10 @@ function asFolder(typed: string[]): unknown {
 
 // biome-ignore format: a table
 const COPY_FLAGS = [
-  flag('-o, --output <folder>', 'mirror.folder', 'where the copy goes, with a folder for each host (default: mirror)', asFolder),
-  flag('--snapshot', 'mirror.snapshot', 'save each page as a browser shows it, without its scripts', () => true),
-  flag('--no-rewrite', 'mirror.rewrite', 'keep every byte: leave links as the site wrote them', () => false),
-  flag('--warc <file>', 'mirror.warc', 'also write a WARC file; .gz compresses it'),
+  flag('-o, --output <folder>', 'mirror.folder', 'the folder to save to; each host gets a subfolder (default: mirror)', asFolder),
+  flag('--snapshot', 'mirror.snapshot', 'save each page as a browser renders it, without its scripts; for single-page apps', asTrue),
+  flag('--no-rewrite', 'mirror.rewrite', 'save the original bytes, without converting links for offline use', () => false),
+  flag('--warc <file>', 'mirror.warc', 'also write a WARC web archive; a name that ends in .gz compresses it'),
   FILE_SIZE_FLAG,
   formatFlag(),
 ];
@@ -23,8 +23,10 @@ const COPY_FLAGS = [
 export function define(command: Command): void {
   const readConfig = addCrawling(command, { Output: COPY_FLAGS });
   command
-    .description("Save the pages under a URL's folder with their assets, so that the copy works offline.")
-    .argument('[url...]', 'where to start')
+    .description(
+      "Download a website for offline use: the pages under a URL's folder, with their images, styles and scripts.",
+    )
+    .argument('[url...]', 'the start URLs')
     .addHelpText(
       'after',
       examples([

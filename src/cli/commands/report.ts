@@ -18,7 +18,9 @@ export function define(command: Command): void {
     ),
   ]);
   command
-    .description('Write a run as one HTML file: charts, problems, the site tree, and each URL with its decisions.')
+    .description(
+      'Write a report of a run as one HTML file: charts, problems, the site tree, and why each URL was crawled or skipped.',
+    )
     .option(...RUN_OPTION)
     .option(...QUIET_OPTION)
     .addHelpText('after', examples(['report', 'report --run 2 -o site.html']))

@@ -7,7 +7,7 @@ import type { Config } from '../../config/schema.js';
 import { openStore } from '../../store/open.js';
 import { eitherOf, idOf, parseRunName, type RunName } from '../arguments.js';
 import { addRunFlags, loadOutput } from '../crawling.js';
-import { flag, outputFlags } from '../flags.js';
+import { asAll, flag, outputFlags } from '../flags.js';
 import { examples } from '../help.js';
 import { configOfLayers, type Layers } from '../settings.js';
 import { supervise } from '../supervise.js';
@@ -33,14 +33,19 @@ function configToResume(stored: Config, { file, flags, isNamed }: Layers): Confi
 
 export function define(command: Command): void {
   const readLayers = addRunFlags(command, {
-    Output: outputFlags('any format of the command that started the run'),
+    Output: outputFlags('any that the command that started the run has'),
     Secrets: [
-      flag('--start <url>', 'start', 'the start URLs again, if they held credentials; repeatable', (urls) => urls),
+      flag(
+        '--start <url>',
+        'start',
+        'the start URLs again, if they had credentials, which are not stored; repeatable',
+        asAll,
+      ),
     ],
   });
   command
-    .description('Go on with a run. It keeps its settings, unless flags or --config change them.')
-    .argument('[run]', 'the run (default: the latest)', parseRunName)
+    .description('Resume a run. It keeps its settings, unless flags or --config change them.')
+    .argument('[run]', 'the number of the run (default: the latest)', parseRunName)
     .option('--run <id>', 'the same as the argument', parseRunName)
     .addHelpText('after', examples(['resume', 'resume 3 --max-pages 50000 --rate 2']))
     .action(async (named: RunName | undefined, options: { run?: RunName }) => {

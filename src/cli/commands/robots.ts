@@ -63,9 +63,9 @@ async function readRobots(file: string): Promise<RobotsOutcome> {
 export function define(command: Command): void {
   const setUp = addUrlFlags(command, { Output: OUTPUT_FLAGS });
   command
-    .description('Say whether robots.txt allows each URL, and by which line.')
-    .argument('<url...>', 'the URLs; with --file, paths will do')
-    .option('--file <file>', "read this robots.txt in place of the site's; - is standard input")
+    .description('Test whether robots.txt allows each URL, and show the line that decides it.')
+    .argument('<url...>', 'the URLs to test; with --file, a path is enough')
+    .option('--file <file>', "test against this robots.txt instead of the site's; - is standard input")
     .addHelpText(
       'after',
       examples(['robots example.com/private/', 'robots /a /b --file robots.txt --user-agent Googlebot']),

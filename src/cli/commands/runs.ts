@@ -1,11 +1,12 @@
-import { Argument, type Command, InvalidArgumentError } from 'commander';
+import { Argument, type Command } from 'commander';
+import { validateConfig } from '../../config/validate.js';
 import { UsageError } from '../../model/errors.js';
 import type { Run } from '../../model/run.js';
 import { removeOldRuns } from '../../store/retention.js';
 import type { Store } from '../../store/store.js';
 import { alignColumns, encodeRecords, RECORD_FORMATS } from '../../util/records.js';
-import { parseDuration } from '../../util/units.js';
 import { anyCase, parseRunId } from '../arguments.js';
+import { flag, OUTPUT_FLAGS } from '../flags.js';
 import { examples } from '../help.js';
 import { chooseFormat, type OutputChoice, writeOutput } from '../output.js';
 import { addReading, QUIET_OPTION } from '../reading.js';
@@ -13,10 +14,11 @@ import { log } from '../terminal.js';
 
 const COLUMNS = ['id', 'state', 'profile', 'start', 'startedAt', 'endedAt', 'requested', 'errors', 'queued'];
 
-interface Options {
-  olderThan?: number;
-  quiet?: boolean;
-}
+const AGE_FLAG = flag(
+  '--older-than <duration>',
+  'runs.olderThan',
+  'remove the runs that ended longer ago than this, such as 30d',
+);
 
 function table(runs: Run[]): string {
   const rows = runs.map(({ id, state, profile, start, startedAt, requested, errors, queued }) =>
@@ -25,12 +27,6 @@ function table(runs: Run[]): string {
     ),
   );
   return alignColumns([['RUN', 'STATE', 'PROFILE', 'STARTED', 'REQUESTED', 'ERRORS', 'QUEUED', 'START'], ...rows]);
-}
-
-function parseAge(text: string): number {
-  const age = parseDuration(text);
-  if (age === undefined) throw new InvalidArgumentError('Give a duration with its unit, such as 30d or 12h.');
-  return age;
 }
 
 const misuse = (message: string, hint: string): UsageError => new UsageError('bad-usage', message, { hint });
@@ -44,12 +40,10 @@ async function list(store: Store, output: OutputChoice): Promise<void> {
   );
 }
 
-async function remove(store: Store, ids: number[], { olderThan, quiet }: Options): Promise<void> {
+async function remove(store: Store, ids: number[], olderThan: number | undefined, quiet = false): Promise<void> {
   const tell = (message: string): unknown => quiet || log(message);
   const onRemoved = ({ id }: { id: number }): unknown => tell(`Removed run ${id}.`);
-  if (olderThan !== undefined) {
-    if (ids.length > 0)
-      throw misuse('--older-than chooses the runs, and some are named too.', 'Leave out one of them.');
+  if (ids.length === 0 && olderThan !== undefined) {
     if ((await removeOldRuns(store, olderThan, { onRemoved })).length === 0) tell('No run ended that long ago.');
     return;
   }
@@ -64,19 +58,22 @@ async function remove(store: Store, ids: number[], { olderThan, quiet }: Options
 }
 
 export function define(command: Command): void {
-  const read = addReading(command);
+  const read = addReading(command, [...OUTPUT_FLAGS, AGE_FLAG]);
   command
     .description('List the runs of a database, or remove some.')
     .addArgument(anyCase(new Argument('[action]', 'what to do'), ['list', 'remove']).default('list'))
     .argument('[run...]', 'the runs to remove', (text, ids: number[] = []) => [...ids, parseRunId(text)])
-    .option('--older-than <duration>', 'remove the runs that ended longer ago than this', parseAge)
     .option(...QUIET_OPTION)
     .addHelpText('after', examples(['runs', 'runs remove 1 2', 'runs remove --older-than 30d']))
-    .action((action: string, ids: number[], options: Options) =>
-      read(async (store, output) => {
-        if (action === 'remove') return remove(store, ids, options);
+    .action((action: string, ids: number[], options: { olderThan?: string; quiet?: boolean }) =>
+      read(async (store, output, { runs }) => {
+        // Only the flag can be out of place: the setting and the variable are defaults.
+        const hasAgeFlag = options.olderThan !== undefined;
+        if (hasAgeFlag && ids.length > 0)
+          throw misuse('--older-than chooses the runs, and some are named too.', 'Leave out one of them.');
+        if (action === 'remove') return remove(store, ids, validateConfig({ runs }).runs.olderThan, options.quiet);
         if (ids.length > 0) throw misuse('`runs list` takes no run.', 'Leave out the number.');
-        if (options.olderThan !== undefined) throw misuse('--older-than is for `runs remove`.', 'Leave it out.');
+        if (hasAgeFlag) throw misuse('--older-than is for `runs remove`.', 'Leave it out.');
         return list(store, output);
       }),
     );

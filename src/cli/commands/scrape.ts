@@ -13,23 +13,25 @@ import { examples } from '../help.js';
 const repeat = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 const recipeOptions = (): Option[] => [
-  new Option('--each <selector>', 'make an item of each match; without it, a page is one item'),
+  new Option(
+    '--each <selector>',
+    'make one item from each match of this CSS selector or XPath (default: one item per page)',
+  ),
   new Option(
     '--field <name=selector>',
-    'a field, such as title=h2, link:url=a@href or price:number=.price; repeatable',
+    'a field to extract, such as title=h2, link:url=a@href or price:number=.price; repeatable',
   ).argParser(repeat),
-  new Option('--follow <selector>', 'follow these links, such as a.next; repeatable').argParser(repeat),
-  new Option('--table <selector>', 'make an item of each row of these tables'),
-  anyCase(new Option('--from <what>', "ready-made items; markdown is a page's main text"), [
+  new Option('--follow <selector>', 'follow these links, such as a.next for pagination; repeatable').argParser(repeat),
+  new Option('--table <selector>', 'make one item from each row of these HTML tables'),
+  anyCase(new Option('--from <what>', "extract structured data without selectors; markdown is a page's main text"), [
     'json-ld',
     'opengraph',
     'markdown',
   ]),
-  new Option('--key <fields>', 'drop items that repeat these fields').argParser((value, earlier: string[] = []) => [
-    ...earlier,
-    ...asList([value]),
-  ]),
-  new Option('--locale <tag>', 'how to read numbers and dates, such as de or en-GB'),
+  new Option('--key <fields>', 'drop duplicate items, which are those with the same values in these fields').argParser(
+    (value, earlier: string[] = []) => [...earlier, ...asList([value])],
+  ),
+  new Option('--locale <tag>', 'the locale of numbers and dates, such as de or en-GB'),
 ];
 
 /** Flags that describe items replace the file's recipes. `--locale` is laid over whichever recipes there are. */
@@ -42,7 +44,7 @@ function withRecipeFlags<Base extends Config>(
   const recipes = [scrape].flat();
   // A cluster's workers may have handlers, which cannot be seen from here.
   if (recipes.length === 0 && !cluster) {
-    throw new UsageError('no-recipe', 'Nothing says what to scrape.', {
+    throw new UsageError('no-recipe', 'No selector or recipe says what to scrape.', {
       hint: 'Give --each and --field, --table or --from, or put a recipe under `scrape` in dragline.yaml.',
     });
   }
@@ -55,8 +57,10 @@ export function define(command: Command): void {
     Output: outputFlags('jsonl (the default), json or csv'),
   });
   command
-    .description('Turn pages into items, by selectors or by the recipes of the configuration.')
-    .argument('[url...]', 'the pages to start from')
+    .description(
+      'Scrape data from pages into JSON or CSV, with CSS selectors, XPath, or the recipes under `scrape` in the configuration file.',
+    )
+    .argument('[url...]', 'the start URLs')
     .addHelpText(
       'after',
       examples([

@@ -12,16 +12,16 @@ const asAgeOrCount = (typed: string[]): unknown => (/^\d+$/.test(typed.at(-1) ??
 
 // biome-ignore format: a table
 const FLAGS = [
-  flag('--port <n>', 'service.port', 'the port to listen on (default: 8787); 0 takes a free one', asNumber),
+  flag('--port <n>', 'service.port', 'the port to listen on (default: 8787); 0 picks a free one', asNumber),
   flag('--bind <address>', 'service.bind', 'the address to listen on (default: 127.0.0.1)'),
-  flag('--hosts <list>', 'service.hosts', 'the host names by which it is reached, besides localhost', asList),
-  flag('--public-url <url>', 'service.publicUrl', 'where users reach it, as behind a proxy; notices link to it'),
-  flag('--allow-private', 'service.allowPrivate', 'let submitted runs and webhooks reach private addresses', asTrue),
-  flag('--max-runs <n>', 'service.maxRuns', 'runs at once (default: 4); further ones queue', asNumber),
-  flag('--keep <age-or-n>', 'service.keep', 'remove ended runs after this time, such as 30d, or past this many', asAgeOrCount),
-  flag('--rate <n>', 'throttle.rate', 'the most requests a second per host, for any run; 0 lifts the limit', asNumber),
+  flag('--hosts <list>', 'service.hosts', 'the host names that the service answers to, besides localhost', asList),
+  flag('--public-url <url>', 'service.publicUrl', 'the URL that users open, such as that of a reverse proxy; notifications link to it'),
+  flag('--allow-private', 'service.allowPrivate', 'allow submitted runs and webhooks to reach localhost and private IP addresses', asTrue),
+  flag('--max-runs <n>', 'service.maxRuns', 'concurrent runs (default: 4); further runs are queued', asNumber),
+  flag('--keep <age-or-n>', 'service.keep', 'retention: remove ended runs after this time, such as 30d, or keep only this many', asAgeOrCount),
+  flag('--rate <n>', 'throttle.rate', 'the highest rate limit that a run may have, in requests per second per host; 0 is unlimited', asNumber),
   DB_FLAG,
-  flag('--cluster', 'cluster', 'have `dragline worker` processes do the runs; needs PostgreSQL', asTrue),
+  flag('--cluster', 'cluster', 'distribute runs over `dragline worker` processes; needs --db postgres://…', asTrue),
   QUEUE_FLAG,
 ];
 
@@ -30,7 +30,7 @@ export function define(command: Command): void {
   command
     .description('Run the service: an HTTP API, a dashboard, schedules, metrics and alerts.')
     .option('-v, --verbose', 'log each request of each run')
-    .addHelpText('after', '\nThe token is DRAGLINE_TOKEN, or else one that is printed at the start.')
+    .addHelpText('after', '\nSet the API token with DRAGLINE_TOKEN. Without it, a random token is printed at startup.')
     .addHelpText('after', examples(['serve', 'serve --port 8080 --allow-private', 'serve --config schedules.yaml']))
     .action(async ({ verbose }: { verbose?: boolean }) => {
       const config = configOfLayers(await readLayers());

@@ -10,7 +10,7 @@ import { encodeRecords, type Layout, RECORD_FORMATS } from '../../util/records.j
 import { plural, printable } from '../../util/text.js';
 import { parseDuration } from '../../util/units.js';
 import { EXIT } from '../exit.js';
-import { flag, OUTPUT_FLAGS } from '../flags.js';
+import { asAll, flag, OUTPUT_FLAGS } from '../flags.js';
 import { examples } from '../help.js';
 import { readInput } from '../input.js';
 import { chooseFormat, writeOutput } from '../output.js';
@@ -38,8 +38,8 @@ const LAYOUT: Layout<Entry> = {
 };
 
 const FILTER_FLAGS = [
-  flag('--include <pattern>', 'include', 'list only URLs that match a glob or re:REGEX; repeatable', (typed) => typed),
-  flag('--exclude <pattern>', 'exclude', 'list no URL that matches; repeatable', (typed) => typed),
+  flag('--include <pattern>', 'include', 'list only URLs that match this glob or re:REGEX; repeatable', asAll),
+  flag('--exclude <pattern>', 'exclude', 'leave out URLs that match this glob or re:REGEX; repeatable', asAll),
 ];
 
 function parseSince(text: string): number {
@@ -104,12 +104,12 @@ async function* listEntries(
 export function define(command: Command): void {
   const setUp = addUrlFlags(command, { Filters: FILTER_FLAGS, Output: OUTPUT_FLAGS });
   command
-    .description("List a sitemap's entries, through any indexes. Invalid ones are reported on standard error.")
-    .argument('<url-or-file>', "a sitemap, or a site's root for all of its sitemaps; - is standard input")
-    .option('--since <date>', 'list only entries whose lastmod is this or later; an age such as 7d will do', parseSince)
+    .description('List the URLs in a sitemap or a sitemap index. Invalid entries are reported on standard error.')
+    .argument('<url-or-file>', "a sitemap's URL or file, or a site's root for all of its sitemaps; - is standard input")
+    .option('--since <date>', 'list only entries modified since this date, or within an age such as 7d', parseSince)
     .option('--base <url>', 'the URL at which a file is served')
-    .option('--expand', 'fetch the sitemaps that an index names (the default for a URL)')
-    .option('--no-expand', 'list them instead (the default for a file)')
+    .option('--expand', 'fetch the sitemaps that a sitemap index lists (the default for a URL)')
+    .option('--no-expand', 'list those sitemaps without fetching them (the default for a file)')
     .addHelpText(
       'after',
       examples([

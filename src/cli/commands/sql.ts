@@ -20,10 +20,10 @@ async function* table({ columns, rows }: SqlAnswer): AsyncIterable<string> {
 export function define(command: Command): void {
   const read = addReading(command);
   command
-    .description(`Query a run, read-only. The views are runs, ${RUN_VIEWS.join(', ')}.`)
-    .argument('<query>', 'one SELECT')
+    .description(`Query a run with read-only SQL. The views are runs, ${RUN_VIEWS.join(', ')}.`)
+    .argument('<query>', 'a SELECT statement')
     .option(...RUN_OPTION)
-    .addOption(new Option('--all-runs', 'let the views show every run; each has a `run` column').conflicts('run'))
+    .addOption(new Option('--all-runs', 'query all runs together; each view has a `run` column').conflicts('run'))
     .addHelpText(
       'after',
       examples([

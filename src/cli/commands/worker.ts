@@ -18,15 +18,15 @@ const REQUESTS_PER_HOST = 4;
 
 // biome-ignore format: a table
 const FLAGS = [
-  flag('--db <url>', 'db', 'the PostgreSQL database whose runs it works on'),
+  flag('--db <url>', 'db', 'the postgres:// URL of the database that holds the runs'),
   QUEUE_FLAG,
-  flag('--handlers <file>', 'worker.handlers', 'a module whose default export registers handlers'),
-  flag('--concurrency <n>', 'concurrency', 'the most requests at once for one run (default: 256)', asNumber),
-  flag('--max-hosts <n>', 'worker.hosts', 'hosts at once (default: a quarter of the concurrency)', asNumber),
-  flag('--slice <duration>', 'worker.slice', 'how long it keeps a host before that queues again (default: 30s)'),
-  flag('--lease <duration>', 'worker.lease', 'how long its hosts stay its own if it falls silent (default: 15s)'),
-  flag('--metrics-port <n>', 'worker.metricsPort', 'serve /metrics for Prometheus; 0 takes a free port', asNumber),
-  flag('--metrics-bind <address>', 'worker.metricsBind', 'the address for that (default: 127.0.0.1)'),
+  flag('--handlers <file>', 'worker.handlers', 'a JavaScript module whose default export registers scraping handlers'),
+  flag('--concurrency <n>', 'concurrency', 'concurrent requests per run (default: 256)', asNumber),
+  flag('--max-hosts <n>', 'worker.hosts', 'hosts to crawl at once (default: a quarter of the concurrency)', asNumber),
+  flag('--slice <duration>', 'worker.slice', 'how long to crawl one host before returning it to the queue (default: 30s)'),
+  flag('--lease <duration>', 'worker.lease', "how long before an unresponsive worker's hosts go to other workers (default: 15s)"),
+  flag('--metrics-port <n>', 'worker.metricsPort', 'serve Prometheus metrics at /metrics on this port; 0 picks a free one', asNumber),
+  flag('--metrics-bind <address>', 'worker.metricsBind', 'the address to serve metrics on (default: 127.0.0.1)'),
 ];
 
 /** Gives the function that makes the module's plugin, which each run needs anew. */
@@ -64,7 +64,7 @@ async function work(db: string, { queue, concurrency, worker: own }: Settings): 
       log,
     });
     onStopSignal(() => {
-      log('Draining. A second signal quits at once; nothing is lost either way.');
+      log('Draining: finishing the requests in progress. A second signal quits at once; nothing is lost either way.');
       worker.drain();
     });
     await worker.run();
@@ -76,7 +76,9 @@ async function work(db: string, { queue, concurrency, worker: own }: Settings): 
 export function define(command: Command): void {
   const readLayers = addSettings(command, { Options: FLAGS });
   command
-    .description('Work on the runs that were started with --cluster. Start as many workers as you like, anywhere.')
+    .description(
+      'Run a worker for distributed crawls, which are started with --cluster. Any number of workers can run, on any machines.',
+    )
     .addHelpText(
       'after',
       examples([

@@ -23,7 +23,7 @@ const FILE_TYPES = new Map(Object.entries({
   xml: 'text/xml', rss: 'text/xml', atom: 'text/xml',
 }));
 
-const SIZE_FLAG = flag('--max-size <size>', 'limits.bodySize', 'the largest document to read, such as 50MB');
+const SIZE_FLAG = flag('--max-size <size>', 'limits.bodySize', 'the largest document to read (default: 16MB)');
 
 export type PageFindings = Findings & { page: string };
 
@@ -70,7 +70,7 @@ export function defineDocumentCommand<Row>(
 ): void {
   const setUp = addUrlFlags(command, { Sources: [...SOURCE_FLAGS, SIZE_FLAG], Output: OUTPUT_FLAGS });
   command
-    .argument('<url-or-file>', 'the document; - is standard input')
+    .argument('<url-or-file>', 'a URL or a local file; - is standard input')
     .option('--base <url>', "the URL that a file's links are relative to")
     .action(async (argument: string, { base }: { base?: string }) => {
       const isFile = isFileArgument(argument, base);

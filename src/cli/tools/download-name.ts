@@ -4,7 +4,11 @@ import { plainFileNameOf, safeName, splitExtension } from '../../model/file-name
 import type { HeaderMap } from '../../model/http.js';
 import { flag } from '../flags.js';
 
-export const FILE_SIZE_FLAG = flag('--max-file-size <size>', 'limits.fileSize', 'the largest file, such as 10GB');
+export const FILE_SIZE_FLAG = flag(
+  '--max-file-size <size>',
+  'limits.fileSize',
+  'the largest file to download (default: 2GB)',
+);
 
 const EXTENDED_NAME = /(?:^|;)\s*filename\*\s*=\s*"?[\w-]+'[\w-]*'([^\s;"]+)/i;
 const NAME = /(?:^|;)\s*filename\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^;]+))/i;

@@ -12,39 +12,44 @@ const folder = z.strictObject({
   path: z.string().min(1).meta({ path: true }).describe('A folder of built HTML, or the root of a repository.'),
   url: z
     .url({ protocol: /^https?$/ })
-    .describe('Where it is published. Every request for this host is answered from disk.'),
+    .describe('The URL where it is published. Every request for this host is answered from disk.'),
   markdown: z.boolean().optional().describe('Reads it as a repository of Markdown files, and not as a site.'),
   only: z
     .array(z.string().min(1))
     .optional()
     .meta({ path: true })
-    .describe(
-      'The files in it whose links are checked, and for Markdown, folders too. All of them, if this is absent.',
-    ),
+    .describe('Checks only the links in these files (for Markdown, also folders). By default, all files are checked.'),
 });
 
 export const checkSchema = z.strictObject({
-  fragments: z.boolean().default(true).describe('Checks that each #fragment names an element of its page.'),
-  ignore: patterns.default([]).describe('Reports nothing about URLs that match one of these.'),
-  accept: oneOrMany(status).default([]).describe('Statuses that count as good, such as 403, 5xx or 500-504.'),
+  fragments: z.boolean().default(true).describe('Checks that each anchor (#fragment) exists in its page.'),
+  ignore: patterns.default([]).describe('URLs that match one of these patterns are not reported.'),
+  accept: oneOrMany(status)
+    .default([])
+    .describe('HTTP status codes to accept as working, such as 403, 5xx or 500-504.'),
   failOn: oneOrMany(z.enum([...PROBLEM_KINDS, ...WARNING_KINDS]))
     .default([...FAILING_KINDS])
     .describe('The kinds of problem or warning that fail the check.'),
-  warnings: z.boolean().default(false).describe('Lists warnings in the formats for programs too.'),
+  warnings: z.boolean().default(false).describe('Includes warnings in the machine-readable formats too.'),
   recheckAfter: duration
     .optional()
-    .describe('Skips links to other hosts that a check in this database found good within this time.'),
+    .describe('Caches results: skips external links that worked in a check in this database within this time.'),
   markdown: z
     .boolean()
     .default(false)
-    .describe('Reads the Markdown of the folders that are named, even if they hold HTML.'),
-  baseline: z.string().min(1).optional().meta({ path: true }).describe('A file of known problems, which do not fail.'),
+    .describe('Checks the Markdown files in the given folders, even if they also have HTML.'),
+  baseline: z
+    .string()
+    .min(1)
+    .optional()
+    .meta({ path: true })
+    .describe('A file of known problems, which do not fail the check.'),
   updateBaseline: z.boolean().default(false).describe('Writes the problems that are found to the baseline file.'),
-  folders: z.array(folder).default([]).describe('Folders that stand in for sites.'),
+  folders: z.array(folder).default([]).describe('Local folders to check as if they were served at a URL.'),
 });
 
 export const checkShape = {
-  check: checkSchema.optional().describe('Checks links. The profile `check` turns it on.'),
+  check: checkSchema.optional().describe('Finds broken links. The profile `check` turns it on.'),
 };
 
 export const CHECK_PROFILE = { scope: 'auto', beyondScope: 'links', positions: true, check: {} } as const;

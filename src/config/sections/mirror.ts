@@ -7,12 +7,14 @@ const mirrorSchema = z.strictObject({
     .string()
     .min(1)
     .default(DEFAULT_FOLDER)
-    .meta({ path: true, description: 'Where the copy goes, with a folder for each host.' }),
+    .meta({ path: true, description: 'The folder to save to. Each host gets a subfolder.' }),
   rewrite: z.boolean().default(true).describe('Rewrites links in HTML and CSS, so that the copy works from file://.'),
   snapshot: z
     .boolean()
     .default(false)
-    .describe('Saves each page as rendered, without its scripts. Implies `render: always`.'),
+    .describe(
+      'Saves each page as a browser renders it, without its scripts, as a single-page app needs. Implies `render: always`.',
+    ),
   warc: z
     .string()
     .min(1)

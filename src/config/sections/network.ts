@@ -11,23 +11,25 @@ export type Lookup = (hostname: string) => string | string[] | Promise<string | 
 export type VerifyCertificate = (hostname: string, certificate: Certificate) => unknown;
 
 const timeouts = z.strictObject({
-  connect: duration.prefault('10s').describe('The time for DNS, TCP, any proxy and TLS together.'),
-  header: duration.prefault('30s').describe("The time from sending a request to the end of the response's head."),
-  idle: duration.prefault('30s').describe('The longest silence within a body.'),
+  connect: duration.prefault('10s').describe('The connection timeout, which covers DNS, TCP, any proxy and TLS.'),
+  header: duration
+    .prefault('30s')
+    .describe('The timeout from sending a request until all response headers have arrived.'),
+  idle: duration.prefault('30s').describe('The read timeout: the longest wait for more of a response body.'),
   total: duration
     .prefault('60s')
-    .describe('The time for a whole exchange; a file that streams to disk earns a second more for every 10 kB.'),
+    .describe('The timeout for a whole request and response. A download to disk gets one more second for every 10 kB.'),
   types: z
     .record(
       z.string().regex(/^[^\s/;]+\/[^\s/;]+$/, 'expected a content type, such as application/pdf or video/*'),
       z.strictObject({
-        idle: duration.optional().describe('The longest silence within a body of this type.'),
-        total: duration.optional().describe('The time for a whole exchange of this type.'),
+        idle: duration.optional().describe('The read timeout for this content type.'),
+        total: duration.optional().describe('The total timeout for this content type.'),
       }),
     )
     .default({})
-    .describe('Time-outs by content type, such as application/pdf or video/*.'),
-  adaptive: z.boolean().default(false).describe("Shortens the header time-out to follow the host's response times."),
+    .describe('Timeouts by content type, such as application/pdf or video/*.'),
+  adaptive: z.boolean().default(false).describe("Shortens the header timeout to follow the host's response times."),
 });
 
 const tlsVersion = z.enum(['TLSv1', 'TLSv1.1', 'TLSv1.2', 'TLSv1.3']);
@@ -36,13 +38,13 @@ const pin = z.string().regex(/^sha256\/[A-Za-z0-9+/]{43}=$/, 'expected sha256/ a
 const tls = z.strictObject({
   ca: oneOrMany(z.string())
     .default([])
-    .describe('Files of certificate authorities to trust besides the usual ones.')
+    .describe('Files of CA certificates to trust in addition to the default ones.')
     .meta({ path: true }),
-  insecure: z.boolean().default(false).describe('Accepts any certificate, with a warning.'),
+  insecure: z.boolean().default(false).describe('Skips TLS certificate verification, with a warning.'),
   fallback: z
     .boolean()
     .default(false)
-    .describe('Goes on when a certificate fails verification, and marks what it fetched as unverified.'),
+    .describe('Continues when a certificate fails verification, and marks what it fetched as unverified.'),
   cert: z.string().optional().describe('The PEM file of a client certificate.').meta({ path: true }),
   key: z
     .string()
@@ -50,10 +52,12 @@ const tls = z.strictObject({
     .describe("The PEM file of the client certificate's key, if `cert` does not hold it.")
     .meta({ path: true }),
   passphrase: z.string().optional().describe('The passphrase of an encrypted key.').meta({ secret: true }),
-  pins: oneOrMany(pin).default([]).describe("Hashes of public keys, one of which must be the server's."),
+  pins: oneOrMany(pin)
+    .default([])
+    .describe("Certificate pinning: hashes of public keys, one of which must be the server's."),
   verify: callback<VerifyCertificate>()
     .optional()
-    .describe('A function of the host name and certificate that refuses a connection by answering false or throwing.'),
+    .describe('A function of the host name and certificate that refuses a connection by returning false or throwing.'),
   minVersion: tlsVersion.default('TLSv1.2').describe('The oldest version of TLS to accept.'),
   maxVersion: tlsVersion.default('TLSv1.3').describe('The newest version of TLS to offer.'),
   ciphers: oneOrMany(z.string()).default([]).describe('The ciphers to offer, in order, by their OpenSSL names.'),
@@ -66,14 +70,17 @@ const proxyPool = z.strictObject({
   choice: z
     .enum(['round-robin', 'sticky'])
     .default('round-robin')
-    .describe('Whether requests take the proxies in turn, or each host keeps one.'),
+    .describe('Whether proxies rotate with each request, or each host keeps one.'),
   rest: duration.prefault('30s').describe('How long a failing proxy is left out.'),
 });
 
 /** How requests travel. Each can be set globally and per site. */
 export const networkShape = {
-  userAgent: z.string().default(`Dragline/${VERSION}`).describe('The User-Agent header.'),
-  timeouts: timeouts.prefault({}).describe('How long to wait; 0 lifts a time-out.'),
+  userAgent: z
+    .string()
+    .default(`Dragline/${VERSION}`)
+    .describe('The user agent to send, which also picks the rules in robots.txt.'),
+  timeouts: timeouts.prefault({}).describe('Request timeouts; 0 turns a timeout off.'),
   tls: tls.prefault({}).describe('How HTTPS connections are made and verified.'),
   http2: z.boolean().default(true).describe('Offers HTTP/2 to HTTPS servers.'),
   proxy: z
@@ -81,7 +88,9 @@ export const networkShape = {
       error: 'expected a proxy URL, a list of them, { urls, choice, rest } or false',
     })
     .optional()
-    .describe('An http, https or socks5 proxy URL, a pool of them, or false for none; HTTP_PROXY and its kin if unset.')
+    .describe(
+      'An http, https or socks5 proxy URL, a pool of them, or false for none. If unset, HTTP_PROXY, HTTPS_PROXY and ALL_PROXY apply.',
+    )
     .meta({ secret: true }),
 };
 
@@ -107,10 +116,12 @@ export const runNetworkShape = {
   allowPrivate: z
     .boolean()
     .optional()
-    .describe('Whether loopback, private and link-local addresses may be reached; if unset, only when a start is one.'),
+    .describe(
+      'Whether loopback, private and link-local addresses may be reached (SSRF protection). If unset, they may only when a start URL is on one.',
+    ),
   allowAddresses: oneOrMany(z.string().refine(isHostOrRange, 'expected a host name, an address or a CIDR range'))
     .default([])
-    .describe('Host names, addresses and CIDR ranges that may be reached though they are private.'),
+    .describe('Host names, addresses and CIDR ranges that are allowed even though they are private.'),
 };
 
 export type NetworkSettings = z.output<z.ZodObject<typeof networkShape>>;

@@ -12,14 +12,16 @@ const path = z.string().min(1).meta({ path: true });
 const oneFilter = z.union([
   z.enum(['all', 'none', 'errors', 'non-errors']),
   callback<Passes>(),
-  z.strictObject({ module: path.describe('A module whose default export says whether an event passes.') }),
+  z.strictObject({
+    module: path.describe('A module whose default export is a function that returns true for the events to keep.'),
+  }),
 ]);
 
 const filters = z.union([
   z.strictObject({
     engine: oneFilter.optional().describe("The filter for the run's start, end and warnings."),
     crawl: oneFilter.optional().describe('The filter for what is found and fetched.'),
-    monitor: oneFilter.optional().describe('The filter for the regular counts of the queue and the pool.'),
+    monitor: oneFilter.optional().describe('The filter for the periodic counts of queued and active requests.'),
   }),
   z.enum(['all', 'none', 'errors', 'non-errors']),
   callback<Passes>(),
@@ -30,7 +32,7 @@ const filter = filters.optional().describe('Which events this plugin gets, of th
 const eventNames = Object.keys(EVENT_KINDS) as EventName[];
 const events = oneOrMany(z.enum(eventNames))
   .default(eventNames.filter((name) => name !== 'link' && name !== 'resource'))
-  .describe('The events that get a line.');
+  .describe('The events to write a line for.');
 
 function builtIn<Name extends string, Shape extends z.ZodRawShape>(name: Name, description: string, shape: Shape) {
   const options = z.strictObject(shape);
@@ -53,7 +55,7 @@ const builtIns = z.discriminatedUnion('use', [
   builtIn('status', 'Lists URLs by status, in files such as 404.out.', {
     folder: path.default('status').describe('Where the files go.'),
   }),
-  builtIn('disk', 'Saves each body as it came.', {
+  builtIn('disk', 'Saves each response body unchanged.', {
     folder: path.default('download').describe('Where the files go, in a folder for each host.'),
   }),
   builtIn('xml', 'Writes the whole run as XML.', { file: path.default('dump.xml').describe('The XML file.') }),
@@ -91,7 +93,10 @@ const ownPlugin = z
     use: z
       .union([modulePath, pluginObject, callback<(options: never, passes: Passes) => Plugin | Promise<Plugin>>()])
       .describe('The path of a module whose default export is a plugin, or a function from options to one.'),
-    options: z.record(z.string(), z.unknown()).optional().describe("What the module's function is given."),
+    options: z
+      .record(z.string(), z.unknown())
+      .optional()
+      .describe("The options that are passed to the module's function."),
     filter,
   })
   // An entry that names no module steps back here, so that its faults are told as those of a built-in plugin.

@@ -6,30 +6,47 @@ const throttle = z.strictObject({
     .number()
     .min(0)
     .optional()
-    .describe('Requests a second per host; 0 lifts the limit. Unless a pace is set: 8, and none on loopback.'),
-  burst: z.int().min(1).default(1).describe('Requests that may go out together after a quiet spell (a token bucket).'),
-  interval: duration.optional().describe('A fixed time between two requests to a host.'),
-  users: z.int().min(1).optional().describe('Simulates this many users, each of whom thinks between two requests.'),
+    .describe(
+      'The rate limit per host, in requests per second; 0 is unlimited. Without `interval` or `users`, the default is 8, and unlimited on localhost.',
+    ),
+  burst: z.int().min(1).default(1).describe('Requests that may go out together after an idle period (a token bucket).'),
+  interval: duration.optional().describe('A fixed delay between two requests to a host.'),
+  users: z.int().min(1).optional().describe('Simulates this many users, each of whom pauses between two requests.'),
   thinkTime: z
     .strictObject({
       min: duration.prefault('1s').describe("A simulated user's shortest pause."),
       max: duration.prefault('3s').describe("A simulated user's longest pause."),
     })
     .prefault({}),
-  jitter: z.number().min(0).max(10).default(0).describe('Lengthens each gap by a random share of it, up to this one.'),
-  concurrency: z.int().min(1).optional().describe('Requests at once per host: 4, and 16 on loopback.'),
-  adaptive: z.boolean().default(true).describe('Eases off when a host slows down or answers 429 or 503.'),
+  jitter: z
+    .number()
+    .min(0)
+    .max(10)
+    .default(0)
+    .describe('Adds a random delay between requests, up to this fraction of the usual delay.'),
+  concurrency: z
+    .int()
+    .min(1)
+    .optional()
+    .describe('Concurrent requests per host. The default is 4, and 16 on localhost.'),
+  adaptive: z.boolean().default(true).describe('Lowers the request rate when a host slows down or answers 429 or 503.'),
 });
 
 const retry = z.strictObject({
-  times: count.default(3).describe('How often a request that failed for a passing reason is sent again.'),
-  delay: duration.prefault('500ms').describe('The wait before the first retry. It doubles each time, with jitter.'),
-  maxDelay: duration.prefault('30s').describe('The longest wait between two tries.'),
-  maxPause: duration.prefault('5m').describe('A host whose Retry-After asks for longer is given up until a resume.'),
-  post: z.boolean().default(false).describe('Repeats POST and other requests that may change something.'),
+  times: count.default(3).describe('How many times to retry a request after a temporary failure.'),
+  delay: duration
+    .prefault('500ms')
+    .describe('The delay before the first retry. It doubles each time, with jitter (exponential backoff).'),
+  maxDelay: duration.prefault('30s').describe('The longest delay between two attempts.'),
+  maxPause: duration
+    .prefault('5m')
+    .describe('The longest Retry-After to wait for. A host that asks for more is skipped until the run is resumed.'),
+  post: z.boolean().default(false).describe('Also retries POST and other requests that may change something.'),
   breaker: count
     .default(8)
-    .describe('Unanswered requests in a row after which a host is checked for life, and given up if dead; 0 is never.'),
+    .describe(
+      'The circuit breaker: after this many unanswered requests in a row, a host is probed, and skipped if it is down; 0 turns it off.',
+    ),
 });
 
 /** How a host is treated. Each can be set globally and per site. */
@@ -37,11 +54,11 @@ export const politenessShape = {
   robots: z
     .enum(['obey', 'ignore', 'skip'])
     .default('obey')
-    .describe('Obey robots.txt; ignore its rules but read it for sitemaps; or skip asking for it.'),
+    .describe('Whether to obey robots.txt, ignore its rules but read it for sitemaps, or skip fetching it.'),
   followActions: z
     .boolean()
     .default(false)
-    .describe('Also fetches links that look as if they change something, such as a link to delete or approve.'),
+    .describe('Also follows links that may change the site, such as delete or approve links.'),
   throttle: throttle.prefault({}),
   retry: retry.prefault({}),
 };

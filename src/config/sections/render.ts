@@ -13,7 +13,9 @@ export const browserAction = z.union(
     }),
     z.strictObject({ press: z.string().min(1).describe('Presses a key, such as Enter.') }),
     z.strictObject({
-      scroll: times.describe('Scrolls to the end by screens, again while the page grows, at most this often.'),
+      scroll: times.describe(
+        'For infinite scroll: scrolls to the end of the page, and again while it grows, at most this many times.',
+      ),
     }),
     z.strictObject({
       move: z
@@ -27,7 +29,7 @@ export const browserAction = z.union(
     }),
     z.strictObject({
       loadMore: selector.describe('Clicks this until it is gone or disabled.'),
-      max: times.default(100).describe('The most clicks.'),
+      max: times.default(100).describe('The maximum number of clicks.'),
     }),
     z.strictObject({ waitFor: selector.describe('Waits until something matches.') }),
   ],
@@ -40,15 +42,20 @@ const browser = z.strictObject({
   timeout: duration
     .prefault('30s')
     .refine((milliseconds) => milliseconds > 0 && milliseconds < 2 ** 29, 'expected more than 0, and at most 6 days')
-    .describe('The longest that one step may take: loading, a wait or an action.'),
-  wait: z.enum(['idle', 'load']).default('idle').describe('Reads a page when it has settled, or once it loads.'),
+    .describe('The timeout for one step: loading, a wait or an action.'),
+  wait: z
+    .enum(['idle', 'load'])
+    .default('idle')
+    .describe('When to read a page: once its scripts and requests are idle, or at its load event.'),
   waitFor: selector.optional().describe('Also waits until something matches this selector.'),
-  actions: z.array(browserAction).default([]).describe('What is done on each rendered page before it is read.'),
+  actions: z.array(browserAction).default([]).describe('Actions to perform on each rendered page before it is read.'),
   block: oneOrMany(z.enum(['image', 'font', 'media', 'stylesheet']))
     .optional()
-    .describe('What pages do not get: images, fonts and media, or just media when screenshots are taken.'),
-  requests: times.default(1000).describe('The most requests that one page may make.'),
-  clicks: times.default(50).describe('The most clicks and hovers with which one page is explored.'),
+    .describe(
+      'The resource types to block. By default images, fonts and media, or only media when screenshots are taken.',
+    ),
+  requests: times.default(1000).describe('The maximum number of requests that one page may make.'),
+  clicks: times.default(50).describe('The maximum number of clicks and hovers that `explore` tries on one page.'),
   viewport: z
     .strictObject({
       width: times.max(10_000).default(1280).describe("The window's width in pixels."),
@@ -59,11 +66,14 @@ const browser = z.strictObject({
 });
 
 export const renderShape = {
-  render: z.enum(['never', 'auto', 'always']).default('never').describe('Which pages are run in a browser.'),
+  render: z
+    .enum(['never', 'auto', 'always'])
+    .default('never')
+    .describe('Which pages to render in headless Chromium, so that their JavaScript runs, as a single-page app needs.'),
   explore: z
     .boolean()
     .default(false)
-    .describe('Renders every page, and tries what a visitor could click or hover over.'),
+    .describe('Renders every page, and clicks or hovers over its buttons and menus to find more links.'),
   browser: browser.prefault({}),
 };
 

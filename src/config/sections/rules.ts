@@ -18,7 +18,7 @@ const texts = oneOrMany(z.string().min(1));
 const on = z.literal(true);
 
 const switches = {
-  acceptAll: on.describe('Accepts everything. Later rules still have their say.'),
+  acceptAll: on.describe('Accepts everything. Later rules can still refuse a URL.'),
   rejectAll: on.describe('Ignores everything.'),
   baseSiteOnly: on.describe('Ignores URLs on other hosts than those of the start URLs.'),
   baseUrlOnly: on.describe('Ignores all but the start URLs.'),
@@ -34,14 +34,14 @@ const builtInRuleSchema = z.strictObject({
   folderDepth: z
     .strictObject({ min: count.default(0), max: count.optional() })
     .describe('Ignores URLs outside these folder depths: `/index.html` is 0, `/a` and `/a/b.html` are 1.'),
-  forbidPath: texts.describe('Forbids these paths and all that lies under them.'),
+  forbidPath: texts.describe('Forbids these paths and everything under them.'),
   maxParams: count.describe('Ignores URLs with more query parameters than this.'),
   maxResourcesPerSite: count.describe("Ignores a site's URLs once this many have been accepted."),
   maxUrlLength: count.describe('Ignores URLs longer than this.'),
   contentType: texts.describe('Ignores responses of other media types, such as `text/*`. For the parse chain.'),
   allowDomains: texts.describe('Ignores URLs outside these domains and their subdomains.'),
   denyDomains: texts.describe('Forbids these domains and their subdomains.'),
-  include: patterns.describe('Ignores URLs that match none of these patterns, but for start URLs and sitemaps.'),
+  include: patterns.describe('Ignores URLs that match none of these patterns, except start URLs and sitemaps.'),
   exclude: patterns.describe('Ignores URLs that match one of these patterns.'),
 });
 

@@ -18,11 +18,11 @@ export const scopeShape = {
   inputColumn: z
     .union([z.string().min(1), z.int().min(1)])
     .optional()
-    .describe("The column of the command's `--input` that holds the URLs: its heading, or its number from 1."),
+    .describe('The column of the `--input` file that holds the URLs: its heading, or its number from 1.'),
   fromRun: z
     .union([z.int().min(1), z.literal('latest')])
     .optional()
-    .describe('Also starts from every URL in the scope that this earlier run knows.'),
+    .describe('Also starts from every URL in the scope that this earlier run found.'),
   scope: z
     .enum(['url', 'subtree', 'site', 'domain', 'any', 'auto'])
     .default('site')
@@ -34,17 +34,26 @@ export const scopeShape = {
   beyondScope: z
     .enum(['none', 'assets', 'links'])
     .default('none')
-    .describe('What is fetched, but not crawled, outside the scope: nothing, what pages embed, or all they link to.'),
-  external: z.boolean().default(true).describe('With false, no host outside the scope is ever contacted.'),
+    .describe(
+      'What is fetched outside the scope, without following its links: nothing, the assets of pages, or all that they link to.',
+    ),
+  external: z
+    .boolean()
+    .default(true)
+    .describe('Set false to skip external links: no host outside the scope is contacted.'),
   include: patterns.default([]).describe('Fetches only URLs that match one of these, besides start URLs and sitemaps.'),
-  exclude: patterns.default([]).describe('Fetches no URL that matches one of these.'),
+  exclude: patterns.default([]).describe('Skips URLs that match one of these patterns.'),
   respectNofollow: z.boolean().default(false).describe('Ignores links marked nofollow.'),
-  skipSignOut: z.boolean().default(true).describe('Lists sign-out links without fetching them.'),
+  skipSignOut: z.boolean().default(true).describe('Lists logout links without following them.'),
   duplicates: z
     .strictObject({
       parameters: mode.describe('How query and form parameters tell two URLs apart.'),
       odata: mode.describe('How OData keys such as `Book(1)` tell two URLs apart.'),
-      ignore: oneOrMany(z.string()).default([]).describe('More parameter names that never count; `*` is a wildcard.'),
+      ignore: oneOrMany(z.string())
+        .default([])
+        .describe(
+          'More parameters to ignore when detecting duplicate URLs, such as tracking or session IDs; `*` is a wildcard.',
+        ),
     })
     .prefault({}),
 };

@@ -16,7 +16,7 @@ const locale = z
   .transform((tag) => tag.replaceAll('_', '-'))
   .refine(isLocale, 'expected a known language tag, such as de or en-GB')
   .optional()
-  .describe("How to read numbers and dates that can be read in two ways; without it, the page's language decides.");
+  .describe("The locale for ambiguous numbers and dates. By default, the page's language is used.");
 
 const fieldOptions = z.strictObject({
   css: selector.optional().describe('A CSS selector, inside the item.'),
@@ -24,7 +24,7 @@ const fieldOptions = z.strictObject({
   from: z
     .enum(['url', 'json-ld', 'opengraph', 'markdown'])
     .optional()
-    .describe("A ready-made value: the page's URL, its JSON-LD nodes, its OpenGraph tags, or Markdown."),
+    .describe("A value that needs no selector: the page's URL, its JSON-LD nodes, its OpenGraph tags, or Markdown."),
   attr: z.string().min(1).optional().describe('Takes this attribute in place of the text.'),
   html: z.enum(['inner', 'outer']).optional().describe('Takes markup in place of the text.'),
   json: selector.optional().describe('A JSON path, into the item or into the JSON text that was selected.'),
@@ -65,7 +65,7 @@ const recipe = z.strictObject({
   from: z
     .enum(['json-ld', 'opengraph', 'markdown'])
     .optional()
-    .describe("Ready-made items: each JSON-LD node, the OpenGraph tags, or the page's main text."),
+    .describe("Items that need no selectors: each JSON-LD node, the OpenGraph tags, or the page's main text."),
   fields: fields.optional().describe('The fields of an item, by name.'),
   detail: z
     .strictObject({
@@ -74,14 +74,16 @@ const recipe = z.strictObject({
     })
     .optional()
     .describe('Adds fields from a page that the item links to.'),
-  key: oneOrMany(z.string()).default([]).describe('The fields that identify an item; repeats are dropped.'),
+  key: oneOrMany(z.string()).default([]).describe('The fields that identify an item; duplicates are dropped.'),
   follow: follow.describe('Selects links to follow from the pages of this recipe.'),
   locale,
 });
 
 export const scrapeShape = {
-  follow: follow.describe('Selects links to follow from every page, such as the link to the next page.'),
-  scrape: oneOrMany(recipe).default([]).describe('Recipes that turn pages into items.'),
+  follow: follow.describe('Selects links to follow from every page, such as the next page of a pagination.'),
+  scrape: oneOrMany(recipe)
+    .default([])
+    .describe('Scraping recipes: which items to extract from pages, and their fields.'),
 };
 
 export type Recipe = z.output<typeof recipe>;

@@ -6,9 +6,13 @@ const secret = (description: string) => z.string().meta({ secret: true, descript
 const scalar = z.union([z.string(), z.number(), z.boolean()]).transform(String);
 const headers = z.record(z.string(), scalar);
 const address = z.string().min(1);
-const loggedOut = z.string().min(1).optional().describe('Text that a page holds only when the session is lost.');
+const loggedOut = z
+  .string()
+  .min(1)
+  .optional()
+  .describe('Text that appears on a page only when the session has expired.');
 
-const loggedIn = z.string().min(1).optional().describe('Text that the page after a successful log-in holds.');
+const loggedIn = z.string().min(1).optional().describe('Text that appears on the page after a successful login.');
 
 const passwordAuth = z.strictObject({
   type: z.enum(['basic', 'digest']).describe('HTTP Basic or Digest authentication.'),
@@ -31,7 +35,7 @@ const apiKeyAuth = z
   .refine(({ header, query }) => !(header && query), { error: 'give either header or query', path: ['query'] });
 
 const formAuth = z.strictObject({
-  type: z.literal('form').describe('A log-in form that yields a session cookie.'),
+  type: z.literal('form').describe('A login form that sets a session cookie.'),
   url: address.describe('The page that shows the form, absolute or relative to the site.'),
   fields: z.record(z.string(), scalar).meta({ secret: true, description: 'What to fill in, by field name.' }),
   loggedIn,
@@ -39,19 +43,19 @@ const formAuth = z.strictObject({
 });
 
 const browserAuth = z.strictObject({
-  type: z.literal('browser').describe('Actions in Chromium that yield cookies and storage.'),
+  type: z.literal('browser').describe('A login by actions in Chromium, whose cookies and storage are kept.'),
   url: address.describe('The page at which the actions start, absolute or relative to the site.'),
-  actions: z.array(browserAction).min(1).describe('What is done to log in.'),
+  actions: z.array(browserAction).min(1).describe('The actions that log in.'),
   origins: oneOrMany(address).default([]).describe('Other origins that take part, such as that of a single sign-on.'),
   loggedIn,
   loggedOut,
 });
 
 const jsonAuth = z.strictObject({
-  type: z.literal('json').describe('A JSON request that yields a bearer token, such as a JWT.'),
+  type: z.literal('json').describe('A JSON request that returns a bearer token, such as a JWT.'),
   url: address.describe('Where the fields are posted, absolute or relative to the site.'),
   fields: z.record(z.string(), z.unknown()).meta({ secret: true, description: 'The JSON object to post.' }),
-  tokenPath: z.string().optional().describe('The dotted path of the token in the answer, if its name is unusual.'),
+  tokenPath: z.string().optional().describe('The dotted path of the token in the response, if its name is unusual.'),
   refreshUrl: address.optional().describe('Where the refresh token is posted for a new token.'),
   loggedOut,
 });
@@ -68,7 +72,7 @@ const oauthAuth = z
       .describe('Whether the client secret travels in the Authorization header or in the body.'),
     refreshToken: secret('A refresh token to start from.').optional(),
     authorizeUrl: address.optional().describe('The authorization endpoint, for the authorization code grant.'),
-    callbackPort: count.max(65535).default(0).describe('The loopback port of the callback; 0 takes a free one.'),
+    callbackPort: count.max(65535).default(0).describe('The loopback port of the callback; 0 picks a free one.'),
     scope: oneOrMany(z.string()).default([]).describe('The scopes to ask for.'),
     params: z.record(z.string(), scalar).default({}).describe('Further parameters of the grant, such as `audience`.'),
     loggedOut,
@@ -105,7 +109,9 @@ export const sessionShape = {
     .union([z.boolean(), count], { error: 'expected true, false or a number of requests' })
     .transform(Number)
     .prefault(false)
-    .describe('Takes the next identity after this many requests to a site; true means after each.'),
+    .describe(
+      'Rotates the user agent and its headers (`identities`) after this many requests to a site; true means after each.',
+    ),
   cookies: z.boolean().default(true).describe('Whether cookies are kept and sent.'),
   auth: authSchema.optional().describe('How to log in.'),
 };
@@ -120,7 +126,7 @@ export const runSessionShape = {
     .strictObject({
       load: z.string().optional().meta({
         path: true,
-        description: "A cookies.txt file, a browser's JSON export or a storage state to start from.",
+        description: "A cookies.txt file, a browser's JSON export or a Playwright storage state to load.",
       }),
       save: z
         .string()

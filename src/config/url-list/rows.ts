@@ -87,7 +87,7 @@ export async function readRows(text: string, name: string, hasColumns: boolean):
     if (isCsv) best = { separator: doubtful, score: 0 };
     note = isCsv
       ? `the URLs end at the first "${doubtful}". If it is part of them, put the heading "url" above them`
-      : `each "${doubtful}" was taken as part of a URL. If it parts columns, add --input-column 1`;
+      : `each "${doubtful}" was taken as part of a URL. If it separates columns, add --input-column 1`;
   }
   // One column of a spreadsheet has no separator, but may have a quoted cell of several lines.
   const hasOpenQuote = !best && lines.some(({ cells }) => /^"[^"]*$/.test(cells[0] ?? ''));

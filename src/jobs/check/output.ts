@@ -34,10 +34,10 @@ async function makeReport(view: RunView, files: UserFiles, verbose: boolean): Pr
     ...(await describeScope(view)),
     describeFindings(findings, checked, fails),
     ...(await suggestBases(folders, findings)),
-    recalled > 0 && `Good in a recent check, and not asked for again: ${plural(recalled, 'link')}.`,
+    recalled > 0 && `Skipped ${plural(recalled, 'link')} that worked in a recent check.`,
     isRead && `The baseline ${isWritten ? 'now holds' : 'hides'} ${plural(known, 'known problem')}.`,
     gone > 0 && !partial && `It also lists ${plural(gone, 'problem')} no longer found.`,
-    unchecked > 0 && `Left out by scope, scheme, rule or limit: ${plural(unchecked, 'link')}.`,
+    unchecked > 0 && `Not checked because of scope, scheme, rule or limit: ${plural(unchecked, 'link')}.`,
     partial && `The check is partial: ${partial}.`,
   ];
   const lines = summary.filter((line) => typeof line === 'string');

@@ -43,7 +43,9 @@ export function createPlugin({ mirror }: Settings): Plugin {
           ? `${first} looks like an empty shell`
           : `${plural(shells.length, 'page')}, such as ${first}, look like empty shells`;
       const forCopy = mirror ? ', or --snapshot to copy it' : '';
-      context.warn(`${subject} that scripts fill. Add --render auto to see what a browser shows${forCopy}.`);
+      context.warn(
+        `${subject} that JavaScript fills, as in a single-page app. Add --render auto to see what a browser shows${forCopy}.`,
+      );
     },
   };
 }

@@ -120,7 +120,7 @@ export class Renderer {
   /** Tells of the waits and actions that came to nothing on every page. */
   warnOfMisses(): void {
     for (const [missed, pages] of this.#misses) {
-      if (pages >= this.#rendered) this.#context.warn(`The browser's "${missed}" came to nothing on every page.`);
+      if (pages >= this.#rendered) this.#context.warn(`The browser's "${missed}" failed on every page.`);
     }
     this.#misses.clear();
     if (this.#partlyExplored === 0) return;
@@ -161,7 +161,7 @@ export class Renderer {
     if (!missing || !(hasRoute(task.url) || classify(body.toString(), false).kind === 'shell')) return;
     this.#missing.set(task, missing.status);
     throw new DraglineError('route-missing', `Its content, ${missing.url}, answers ${missing.status}.`, {
-      hint: 'Mend the link, or restore the content.',
+      hint: 'Fix the link, or restore the content.',
     });
   }
 

@@ -46,7 +46,7 @@ function compileRegex(entry: string): RegExp | [] {
     return regex ? new RegExp(regex.source, `gm${regex.flags}`) : [];
   } catch (cause) {
     throw new UsageError('bad-pattern', `watch: ${messageOf(cause)}.`, {
-      hint: 'Mend it, or write a selector.',
+      hint: 'Fix it, or write a selector.',
       cause,
     });
   }

@@ -154,7 +154,7 @@ export class Runner {
     if (held?.ended) return held;
     if (!isUnderWay(await this.status(id))) return undefined;
     if (this.#parts.operator.settings.cluster) return this.#requeue(id, { ...(await this.#recordOf(id)), wish }, true);
-    throw new UsageError('run-in-use', `Run ${id} is in the hands of another process.`, { hint: 'Ask that one.' });
+    throw new UsageError('run-in-use', `Run ${id} is being run by another process.`, { hint: 'Ask that one.' });
   }
 
   async #requeue(id: number, record: RunRecord, isAttaching = false): Promise<HeldRun> {

@@ -27,7 +27,7 @@ export function limitRuleTime(rules: Pick<RuleSet, 'judge'>): void {
     turn.budget += ALLOWANCE_PER_LINK_MS;
     if (turn.elapsed > turn.budget) turn.elapsed = Math.min(turn.elapsed, processorMs() - turn.processorAtStart);
     if (turn.elapsed > turn.budget) {
-      throw new UsageError('rules-too-slow', 'The rules took more than a second over the links in hand.', {
+      throw new UsageError('rules-too-slow', 'The rules took more than a second on one batch of links.', {
         hint: 'Use fewer or simpler patterns.',
       });
     }

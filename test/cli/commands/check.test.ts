@@ -104,7 +104,7 @@ test('--fail-on chooses what fails, and what a baseline holds', async () => {
   const site = await serve({ '/': links('/moved', '#nowhere'), '/moved': redirect('/', 301) });
   const { run } = workspace();
   const check = (...flags: string[]) => run(['check', site.url, '--format', 'jsonl', ...flags]);
-  expect(await check('--fail-on', 'broken')).toMatchObject({ code: 0, stderr: expect.stringContaining('none fails') });
+  expect(await check('--fail-on', 'broken')).toMatchObject({ code: 0, stderr: expect.stringContaining('no failures') });
   const strict = ['--fail-on', 'Broken,permanent-redirect'];
   const { code, stdout } = await check(...strict);
   expect([code, jsonl(stdout).map(({ kind }) => kind)]).toEqual([1, ['missing-fragment', 'permanent-redirect']]);

@@ -198,5 +198,5 @@ test('an imported configuration passes the check and crawls as JSpider would', a
   expect([site.paths().sort(), other.paths()]).toEqual([['/', '/a', '/gone'], ['/']]);
   expect(site.log.at(-1)?.headers['user-agent']).toBe('Old/1.0 (kept)');
   expect(readFileSync(join(cwd, 'output/404.out'), 'utf8')).toBe(`${site.url}gone\n  from ${site.url}\n`);
-  expect((await run(importing)).stderr).toContain('it is there already');
+  expect((await run(importing)).stderr).toContain('it already exists');
 });

@@ -37,7 +37,8 @@ export function pathNamed(argument: string): string | undefined {
   }
   // `README.md` would pass for a host in Moldova.
   const [first = ''] = path.split('/');
-  if (/^(localhost$|[^.\\]+[.:])/.test(first) && !isPage(first)) return undefined;
+  const isWindowsPath = /^[a-z]:(?!\d+$)|\\/i.test(first);
+  if (/^(localhost$|[^.]+[.:])/.test(first) && !isPage(first) && !isWindowsPath) return undefined;
   throw new UsageError('bad-folder', `There is no ${isPage(path) ? 'file' : 'folder'} ${path}.`, {
     hint: 'Check the path, and build the site first. If this is a host, write http:// or https:// before it.',
   });

@@ -63,6 +63,6 @@ export function describeFindings(findings: Finding[], checked: number, fails: Ch
     [findings.filter(isWarning).length, 'warning'],
   ];
   const parts = counts.filter(([number]) => number > 0).map(([number, noun]) => plural(number, noun));
-  if (!findings.some(fails)) parts.unshift('none fails');
+  if (!findings.some(fails)) parts.unshift('no failures');
   return `Checked ${plural(checked, 'link')}: ${parts.join(', ')}.`;
 }

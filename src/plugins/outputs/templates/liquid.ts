@@ -61,7 +61,7 @@ export function createCompiler(templates: Templates, kind: EscapeName): (name: s
       return (scope) => liquid.render(parsed, scope);
     } catch (cause) {
       throw new UsageError('bad-template', `The template ${name}.liquid is not valid: ${messageOf(cause)}.`, {
-        hint: 'Mend its Liquid syntax there.',
+        hint: 'Fix its Liquid syntax there.',
         cause,
       });
     }

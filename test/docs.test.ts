@@ -68,6 +68,15 @@ test('the commands in the docs have the flags that they are given', async () => 
   expect(wrong.map(([line]) => line)).toEqual([]);
 });
 
+test('the tables for users of other tools name only flags that exist', async () => {
+  const { commands } = await buildProgram(() => true);
+  const known = commands.flatMap(({ options }) => options.map(({ long }) => long));
+  const ours = [...read('docs/coming-from.md').matchAll(/^\|.*\|(.*)\|$/gm)].map(([, cell]) => cell).join();
+  const named = ours.match(/--[a-z][a-z-]*/g) ?? [];
+  expect(named.length).toBeGreaterThan(50);
+  expect(named.filter((flag) => !known.includes(flag))).toEqual([]);
+});
+
 test.each(blocks('ts', ['README.md', 'docs/library.md', 'docs/rules.md']))('a program in %s runs', async (_, code) => {
   const site = await serve({ '/': `<div class=product><h2>Silk</h2></div>${links('/gone')}` });
   const file = join(tempFolder(), 'example.mjs');

@@ -104,7 +104,7 @@ async function runSamples(page: string) {
 }
 
 // These pages' samples are not yet written for the sample site.
-const WAITING = ['docs/browser.md', 'docs/crawling.md', 'docs/recrawl.md'];
+const WAITING = ['docs/browser.md'];
 
 const PAGES = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)].filter(
   (page) => page.endsWith('.md') && read(page).includes('```console') && !WAITING.includes(page),

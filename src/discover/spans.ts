@@ -57,17 +57,36 @@ const FOR_SPANS = nameTable([
   ...['srcdoc', 'style', 'rel', 'content', 'http-equiv', 'charset', 'csp', 'sandbox'],
 ]);
 
-/** Finds what the `html`, `css` and `lazy` sources find, with the place of each. One resolver serves many documents. */
-export async function findSpans(input: DocumentInput, resolver: Resolver): Promise<Spans> {
+/** Is offered the range of a plain `<a>`'s `href`. If it deals with that link, it gives the link's URL. */
+export type TakeLink = (start: number, end: number) => string | undefined;
+
+/**
+ * Finds what the `html`, `css` and `lazy` sources find, with the place of each. One resolver serves many documents.
+ * `takerFor` is asked for a page that has neither a `<base>` nor a `srcdoc`, and the links that it takes get no span.
+ */
+export async function findSpans(
+  input: DocumentInput,
+  resolver: Resolver,
+  takerFor?: (document: Document) => TakeLink,
+): Promise<Spans> {
   const document = await openDocument(input, FOR_SPANS);
   const links: LinkSpan[] = [];
   const bases: Span[] = [];
   const policies: number[] = [];
   const spend = urlBudget();
-  for (const frame of framesOf(document)) {
+  const frames = framesOf(document);
+  const isSimple = document.mediaType === 'text/html' && frames.length === 1 && !document.markup.baseHref;
+  const take = isSimple ? takerFor?.(document) : undefined;
+  const takePlainLink = (start: number, end: number): boolean => {
+    const url = take?.(start, end);
+    if (url !== undefined) spend(url);
+    return url !== undefined;
+  };
+  for (const frame of frames) {
     const { bytes, codec } = frame.markup;
     // An inline frame has been scanned for its links alone.
     if (frame.depth > 0) frame.markup = new Markup(bytes, codec, scanHtml(bytes, { wanted: FOR_SPANS }));
+    else if (take) frame.markup = withoutTaken(frame.markup, takePlainLink);
     const { markup, base, depth, toPage } = frame;
     const resolve = resolver(base, document.markup.codec.encodeQuery);
     let lastTag: Tag | undefined;
@@ -121,6 +140,14 @@ export async function findSpans(input: DocumentInput, resolver: Resolver): Promi
     policies,
     unstatedCharset: await unstatedCharset(document),
   };
+}
+
+function withoutTaken({ bytes, codec, scan }: Markup, take: (start: number, end: number) => boolean): Markup {
+  const tags = scan.tags.filter(({ name, attributes, foreign }) => {
+    const only = name === 'a' && !foreign && attributes.length === 1 ? attributes[0] : undefined;
+    return only?.name !== 'href' || !take(only.start, only.end);
+  });
+  return new Markup(bytes, codec, { ...scan, tags });
 }
 
 function checksOf({ markup, toPage }: Frame, tag: Tag): number[] {

@@ -1,12 +1,11 @@
-import { closeSync, constants, createReadStream, openSync, rmSync, writeFileSync } from 'node:fs';
+import { closeSync, createReadStream, writeFileSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 import { declaredMediaType } from '../../discover/media-type.js';
 import { tooLarge } from '../../fetch/http/receive-buffer.js';
 import { plainFileNameOf } from '../../model/file-name.js';
 import type { FetchRequest, ResponseBody, ResponseHead } from '../../model/http.js';
 import { diskFailure } from './disk.js';
-
-const { O_WRONLY, O_CREAT, O_TRUNC, O_NOFOLLOW } = constants;
+import type { Staging } from './staging.js';
 
 const GZIP_NAME = /\.(?:gz|tgz|svgz)$/i;
 
@@ -26,22 +25,29 @@ export function keepingArchivesPacked(request: FetchRequest): FetchRequest {
 
 export interface Saved {
   size: number;
-  checksum: number;
+  /** A function, since the crawl has mostly worked it out already. */
+  checksum(): number;
 }
 
-/** A body that goes to a file, whichever way it is taken. Discarding it saves it too. */
+export interface Destination {
+  staging: Staging;
+  id: number;
+  fileLimit: number;
+  /** Whether a body that is read whole, as pages and stylesheets are, goes to the log. */
+  usesLog: boolean;
+}
+
+/** A body that is staged, whichever way it is taken. Discarding it saves it too. */
 export class Download implements ResponseBody {
-  /** Set once the file is whole. */
+  /** Set once all of it is staged. */
   saved: Saved | undefined;
   readonly #body: ResponseBody;
-  readonly #path: string;
-  readonly #fileLimit: number;
-  #saving: Promise<number> | undefined;
+  readonly #to: Destination;
+  #saving: Promise<Buffer | undefined> | undefined;
 
-  constructor(body: ResponseBody, path: string, fileLimit: number) {
+  constructor(body: ResponseBody, to: Destination) {
     this.#body = body;
-    this.#path = path;
-    this.#fileLimit = fileLimit;
+    this.#to = to;
   }
 
   peek(length: number): Promise<Buffer> {
@@ -50,16 +56,17 @@ export class Download implements ResponseBody {
 
   /** A body that is too large to be parsed is still saved. */
   async bytes(limit: number): Promise<Buffer> {
-    const chunks: Buffer[] = [];
-    this.#saving = this.#save((chunk, size) => size <= limit && chunks.push(chunk));
-    if ((await this.#saving) > limit) throw tooLarge(limit);
-    return chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks);
+    this.#saving = this.#save(limit);
+    const whole = await this.#saving;
+    if (!whole) throw tooLarge(limit);
+    return whole;
   }
 
   async *stream(limit: number): AsyncIterable<Buffer> {
     this.#saving = this.#save();
-    if ((await this.#saving) > limit) throw tooLarge(limit);
-    yield* createReadStream(this.#path);
+    await this.#saving;
+    if ((this.saved as Saved).size > limit) throw tooLarge(limit);
+    yield* createReadStream(this.#to.staging.pathOf(this.#to.id));
   }
 
   async discard(): Promise<void> {
@@ -67,25 +74,41 @@ export class Download implements ResponseBody {
     await this.#saving;
   }
 
-  async #save(onChunk?: (chunk: Buffer, size: number) => unknown): Promise<number> {
+  /** Gives the body if it has at most `limit` bytes. A larger one streams to a file. */
+  async #save(limit = -1): Promise<Buffer | undefined> {
+    const { staging, id, fileLimit, usesLog } = this.#to;
+    const held: Buffer[] = [];
     let [size, checksum] = [0, 0];
     let file: number | undefined;
-    try {
-      file = openSync(this.#path, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW);
-      for await (const chunk of this.#body.stream(this.#fileLimit)) {
+    const flush = (): void => {
+      file ??= staging.create(id);
+      for (const chunk of held.splice(0)) {
         writeFileSync(file, chunk);
-        size += chunk.length;
         checksum = crc32(chunk, checksum);
-        onChunk?.(chunk, size);
       }
-      this.saved = { size, checksum };
-      return size;
+    };
+    try {
+      for await (const chunk of this.#body.stream(fileLimit)) {
+        held.push(chunk);
+        size += chunk.length;
+        if (size > limit) flush();
+      }
+      const whole = size > limit ? undefined : held.length === 1 ? held[0] : Buffer.concat(held);
+      if (whole && usesLog) {
+        staging.append(id, whole);
+        this.saved = { size, checksum: () => crc32(staging.read(id)) };
+      } else {
+        flush();
+        this.saved = { size, checksum: () => checksum };
+      }
+      return whole;
     } catch (error) {
       await this.#body.discard();
       throw diskFailure(error);
     } finally {
+      held.length = 0;
       if (file !== undefined) closeSync(file);
-      if (!this.saved) rmSync(this.#path, { force: true });
+      if (!this.saved) staging.delete(id);
     }
   }
 }

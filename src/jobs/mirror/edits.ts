@@ -11,13 +11,18 @@ export const insertion = (at: number, text: string): Edit => ({ start: at, end: 
 /** The result holds until `allocate` is next used. */
 export function applyEdits(body: Buffer, edits: Edit[], allocate: ReusedBuffer): Buffer {
   edits.sort((a, b) => a.start - b.start || a.end - b.end);
-  const result = allocate(edits.reduce((size, { text }) => size + text.length, body.length));
+  const room = edits.reduce((size, { text }) => size + text.length, 0);
+  const result = allocate(room + body.length);
+  // The body moves down from the buffer's end: for short pieces, `copyWithin` costs a fraction of `Buffer.copy`.
+  body.copy(result, room);
   let [from, to] = [0, 0];
   for (const { start, end, text } of edits) {
     if (start < from) continue;
-    to += body.copy(result, to, from, start);
-    to += result.write(text, to, 'latin1');
+    result.copyWithin(to, room + from, room + start);
+    to += start - from;
+    for (let at = 0; at < text.length; at++) result[to++] = text.charCodeAt(at);
     from = end;
   }
-  return result.subarray(0, to + body.copy(result, to, from));
+  result.copyWithin(to, room + from);
+  return result.subarray(0, to + body.length - from);
 }

@@ -3,9 +3,10 @@ import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import type { PluginContext } from '../../model/plugin.js';
 import type { Records, StoredResource } from '../../model/stored.js';
-import { entryAt, type Staging } from './disk.js';
+import { entryAt } from './disk.js';
 import { type FileNote, findFile, readFileNotes } from './layout.js';
 import { isRewritable } from './publish.js';
+import type { Staging } from './staging.js';
 import { stagedPartsOf, type WarcNote } from './warc-notes.js';
 
 const RECORD_ID = 'sizes';
@@ -58,8 +59,8 @@ export async function findDamaged(
     for (const resource of batch) {
       const note = notes.get(resource.id);
       if (!note) continue;
-      const staged = entryAt(staging.pathOf(resource.id));
-      if (staged ? staged.size !== note.size : !published.findWhole(resource, note)) damaged.add(resource.id);
+      const staged = staging.sizeOf(resource.id);
+      if (staged !== undefined ? staged !== note.size : !published.findWhole(resource, note)) damaged.add(resource.id);
     }
   }
   // What is no longer staged is in the WARC file.

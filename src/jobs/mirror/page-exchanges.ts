@@ -3,7 +3,8 @@ import { writeFileSync } from 'node:fs';
 import { type Fetch, type FetchRequest, type FetchResponse, isRedirect } from '../../model/http.js';
 import type { PluginContext } from '../../model/plugin.js';
 import { withoutCredentials } from '../../model/url.js';
-import { diskFailure, type Staging } from './disk.js';
+import { diskFailure } from './disk.js';
+import type { Staging } from './staging.js';
 import { exchangeOf, type PageExchange } from './warc-notes.js';
 
 /** Keeps what rendered pages ask for, with the answers that they got: a replay tool needs exactly those. */

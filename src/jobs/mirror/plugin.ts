@@ -1,5 +1,5 @@
 // Downloads wait in a staging folder while the crawl goes on. The copy is touched only once the crawl is over.
-import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Settings } from '../../config/schema.js';
 import type { MirrorSettings } from '../../config/sections/mirror.js';
@@ -13,7 +13,7 @@ import { plural } from '../../util/text.js';
 import { comparableRuns, findEarlier } from '../earlier-runs.js';
 import type { Job } from '../job.js';
 import { customPropertyLinks, noteCustomProperties } from './custom-properties.js';
-import { diskFailure, entryAt, Staging } from './disk.js';
+import { diskFailure } from './disk.js';
 import { Download, keepingArchivesPacked, type Saved } from './download.js';
 import { EMBED_MARK } from './embed.js';
 import { followImports, mappedImports } from './imports.js';
@@ -22,7 +22,7 @@ import { type FileNote, findFile, planLayout } from './layout.js';
 import { PageExchanges } from './page-exchanges.js';
 import { publish } from './publish.js';
 import { takeSnapshot } from './snapshot.js';
-import { syncFiles, syncFolders } from './sync.js';
+import { Staging } from './staging.js';
 import { checkWarc, writeWarc } from './warc.js';
 import { exchangeOf, stagedPartsOf, type WarcNote } from './warc-notes.js';
 
@@ -35,11 +35,13 @@ export function createPlugin(settings: Settings, _env: unknown, jobs: Job[]): Pl
   const { mirror, incremental, limits } = settings;
   const { folder, rewrite, snapshot, warc } = mirror as MirrorSettings;
   const root = resolve(folder);
+  /** An archive and a snapshot need a download as a file, and one that is not rewritten is only renamed. */
+  const usesLog = rewrite && !warc && !snapshot;
   const downloads = new WeakMap<Task, { download: Download; request: FetchRequest; replaces: boolean }>();
   /** The earlier runs that an incremental one builds on, and those of them whose files are in this folder. */
   let earlier: RunView[] = [];
   const publishers = new Set<RunView>();
-  /** The names of staged files that are not yet sure to be on the disk. */
+  /** The names of what is staged, and not yet sure to be on the disk. */
   const unsynced = new WeakMap<Visit, string[]>();
   let context: PluginContext;
   let staging: Staging;
@@ -88,16 +90,16 @@ export function createPlugin(settings: Settings, _env: unknown, jobs: Job[]): Pl
       return undefined;
     }
     result.size = saved.size;
-    fingerprint.checksum ??= saved.checksum;
-    const read = (): Buffer | undefined => (saved.size <= limits.bodySize ? readFileSync(path) : undefined);
+    fingerprint.checksum ??= saved.checksum();
+    const read = (): Buffer | undefined => (saved.size <= limits.bodySize ? staging.read(task.id) : undefined);
     const scripts = await followImports(visit, read);
     return { size: saved.size, charset: contentTypeOf(response?.headers ?? {})?.charset, ...scripts };
   }
 
   function readSaved(resource: StoredResource): Buffer | undefined {
-    const inCopy = findFile(root, resource);
-    const path = [staging.pathOf(resource.id), inCopy && join(root, inCopy)].find((it) => it && entryAt(it));
-    return path ? readFileSync(path) : undefined;
+    if (staging.sizeOf(resource.id) !== undefined) return staging.read(resource.id);
+    const path = findFile(root, resource);
+    return path ? readFileSync(join(root, path)) : undefined;
   }
 
   async function finishCopy(): Promise<void> {
@@ -150,11 +152,11 @@ export function createPlugin(settings: Settings, _env: unknown, jobs: Job[]): Pl
       const response = await next(
         task.kind === 'sitemap' ? { ...request, headers } : keepingArchivesPacked({ ...request, headers }),
       );
-      const path = staging.pathOf(task.id);
       // A try that was killed may have left part of a body.
-      if (response.status === NOT_MODIFIED) rmSync(path, { force: true });
+      if (response.status === NOT_MODIFIED) staging.delete(task.id);
       if (response.status === NOT_MODIFIED || !(warc || isFile(task, response.status))) return response;
-      const download = new Download(response.body, path, context.optionsOf(request.url).limits.fileSize);
+      const fileLimit = context.optionsOf(request.url).limits.fileSize;
+      const download = new Download(response.body, { staging, id: task.id, fileLimit, usesLog });
       downloads.set(task, { download, request, replaces: version !== 'none' });
       return { ...response, body: download };
     },
@@ -181,12 +183,7 @@ export function createPlugin(settings: Settings, _env: unknown, jobs: Job[]): Pl
       unsynced.set(visit, [String(task.id), ...parts]);
     },
 
-    async beforeCommit(visits) {
-      const names = new Set(visits.flatMap((visit) => unsynced.get(visit) ?? []));
-      if (names.size === 0) return;
-      const paths = [...names].map((name) => staging.pathOf(name));
-      await Promise.all([syncFiles(paths), syncFolders([staging.folder])]).catch(orDiskFailure);
-    },
+    beforeCommit: (visits) => staging.sync(visits.flatMap((visit) => unsynced.get(visit) ?? [])).catch(orDiskFailure),
 
     async idle({ view, add }) {
       const links = [...(await mappedImports(view)), ...(await customPropertyLinks(view, readSaved))];

@@ -1,16 +1,17 @@
 // Moves a finished run's files into the mirror. Doing it again after a crash or a power cut gives the same folder.
-import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { renameSync, rmSync, writeFileSync } from 'node:fs';
 import { unlink } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isHtml, isMarkupOrCss } from '../../discover/media-type.js';
 import { messageOf } from '../../model/errors.js';
 import { plural } from '../../util/text.js';
-import { entryAt, makeFolders, type Staging } from './disk.js';
+import { entryAt, makeFolders } from './disk.js';
 import type { Layout, SavedFile } from './layout.js';
 import { folderOf } from './local-urls.js';
-import { createReusedBuffer, readInto } from './reused-buffer.js';
+import { createReusedBuffer, type FileRange, readInto } from './reused-buffer.js';
 import { createRewriter } from './rewrite.js';
+import type { Staging } from './staging.js';
 import { syncFiles, syncFolders } from './sync.js';
 
 const FILES_PER_BATCH = 128;
@@ -34,29 +35,31 @@ export async function publish(publication: Publication): Promise<Record<string, 
   const { root, staging, layout, rewriteLimit = -1, warn } = publication;
   const targetOf = ({ path }: SavedFile): string => join(root, path);
   const waiting = new Set(layout.files.filter(({ isStaged }) => isStaged));
-  const sourceOf = (file: SavedFile): string => (waiting.has(file) ? staging.pathOf(file.id) : targetOf(file));
-  const rewrite = createRewriter(layout, (file) => readFileSync(sourceOf(file)));
+  const sourceOf = (file: SavedFile): FileRange =>
+    waiting.has(file) ? staging.rangeOf(file.id) : { path: targetOf(file) };
+  const segmentOf = ({ id }: SavedFile): number | undefined => staging.log.find(id)?.segment;
+  const isLogged = (file: SavedFile): boolean => segmentOf(file) !== undefined;
+  const rewrite = createRewriter(layout, (file) => readInto(Buffer.allocUnsafe, sourceOf(file)));
   const allocate = createReusedBuffer();
   const isDocument = (file: SavedFile): boolean => file.size <= rewriteLimit && isRewritable(file);
   const sizes: Record<string, number> = {};
 
-  /** Gives the path of the rewritten file, if it differs. */
+  /** Gives the path of the file as it is to be in the copy, unless it lies ready. */
   async function draft(file: SavedFile): Promise<string | undefined> {
     const body = readInto(allocate, sourceOf(file));
-    const rewritten = await rewrite(file, body).catch((error) =>
-      warn(`${file.path} keeps its links: ${messageOf(error)}`),
-    );
-    sizes[file.path] = (rewritten ?? body).length;
-    if (!rewritten) return undefined;
+    const keepLinks = (error: unknown): void => warn(`${file.path} keeps its links: ${messageOf(error)}`);
+    const rewritten = isDocument(file) ? await rewrite(file, body).catch(keepLinks) : undefined;
+    if (isDocument(file)) sizes[file.path] = (rewritten ?? body).length;
+    if (!rewritten && !isLogged(file)) return undefined;
     const path = staging.pathOf(`${file.id}-draft`);
     if (entryAt(path)) rmSync(path);
-    writeFileSync(path, rewritten, { flag: 'wx' });
+    writeFileSync(path, rewritten ?? body, { flag: 'wx' });
     return path;
   }
 
   async function draftAll(batch: SavedFile[]): Promise<Map<SavedFile, string>> {
     const drafts = new Map<SavedFile, string>();
-    for (const file of batch.filter(isDocument)) {
+    for (const file of batch.filter((file) => isDocument(file) || isLogged(file))) {
       const path = await draft(file);
       if (path) drafts.set(file, path);
       await nextTurn();
@@ -69,11 +72,12 @@ export async function publish(publication: Publication): Promise<Record<string, 
     await syncFiles([...drafts.values()]);
     const changed = batch.filter((file) => file.isStaged || drafts.has(file));
     for (const file of changed) {
-      renameSync(drafts.get(file) ?? sourceOf(file), targetOf(file));
+      renameSync(drafts.get(file) ?? sourceOf(file).path, targetOf(file));
       waiting.delete(file);
     }
     await syncFolders(changed.map((file) => dirname(targetOf(file))));
-    await Promise.all([...drafts.keys()].map(({ id, isStaged }) => isStaged && unlink(staging.pathOf(id))));
+    const replaced = [...drafts.keys()].filter((file) => file.isStaged && !isLogged(file));
+    await Promise.all(replaced.map(({ id }) => unlink(staging.pathOf(id))));
   }
 
   /** The disk works on one batch while the next is rewritten. */
@@ -96,6 +100,13 @@ export async function publish(publication: Publication): Promise<Record<string, 
     !isDocument(file) ? 0 : file.contentType === 'image/svg+xml' ? 1 : isHtml(file.contentType ?? '') ? 3 : 2;
   const sorted = present.map((file) => ({ file, folder: folderOf(file.path) }));
   sorted.sort((a, b) => Number(a.folder > b.folder) - Number(a.folder < b.folder));
-  for (const stage of [0, 1, 2, 3]) await place(sorted.flatMap(({ file }) => (stageOf(file) === stage ? file : [])));
+  const inStage = (stage: number): SavedFile[] => sorted.flatMap(({ file }) => (stageOf(file) === stage ? file : []));
+  for (const stage of [0, 1, 2]) await place(inStage(stage));
+  const pages = inStage(3);
+  await place(pages.filter((file) => !isLogged(file)));
+  for (const segment of staging.log.segments) {
+    await place(pages.filter((file) => segmentOf(file) === segment));
+    await staging.log.removeOldest();
+  }
   return sizes;
 }

@@ -12,13 +12,20 @@ export function createReusedBuffer(): ReusedBuffer {
   };
 }
 
-export function readInto(allocate: ReusedBuffer, path: string): Buffer {
+/** A whole file, unless a part is named. */
+export interface FileRange {
+  path: string;
+  start?: number;
+  size?: number;
+}
+
+export function readInto(allocate: ReusedBuffer, { path, start = 0, size }: FileRange): Buffer {
   const file = openSync(path, 'r');
   try {
-    const bytes = allocate(fstatSync(file).size);
+    const bytes = allocate(size ?? fstatSync(file).size);
     let length = 0;
     for (let read = 1; read > 0 && length < bytes.length; length += read) {
-      read = readSync(file, bytes, length, bytes.length - length, null);
+      read = readSync(file, bytes, length, bytes.length - length, start + length);
     }
     return bytes.subarray(0, length);
   } finally {

@@ -1,9 +1,18 @@
 // Makes a saved page, stylesheet or module work offline, and leaves every other byte of it alone.
-import type { Range, Tag } from '../../discover/html/scanner.js';
+import type { Tag } from '../../discover/html/scanner.js';
 import { isHtml } from '../../discover/media-type.js';
 import { findModules, isScript } from '../../discover/modules.js';
 import { createResolver } from '../../discover/resolver.js';
-import { escapeForSpan, findSpans, type LinkSpan, nameStartOf, type Spans } from '../../discover/spans.js';
+import type { Document } from '../../discover/source.js';
+import {
+  escapeForSpan,
+  findSpans,
+  type LinkSpan,
+  nameStartOf,
+  type Span,
+  type Spans,
+  type TakeLink,
+} from '../../discover/spans.js';
 import { isRouteFragment, splitRoute, withoutFragment } from '../../model/hash-route.js';
 import { createUserFinder, resolveAgainst } from './custom-properties.js';
 import { applyEdits, type Edit, insertion } from './edits.js';
@@ -11,11 +20,16 @@ import { dataUrlFor, type ReadFile } from './embed.js';
 import type { Layout, SavedFile } from './layout.js';
 import { LazyPictures } from './lazy-pictures.js';
 import { encodePath, folderOf, LOCAL, relativeHref } from './local-urls.js';
+import { type Outcome, PlainLinks, spells } from './plain-links.js';
 import { createReusedBuffer } from './reused-buffer.js';
 import { createSpriteReader, editSpriteUses, type SpriteUse } from './sprites.js';
 
 const PLAIN = /^[\w./~#%=:?+@-]*$/;
+const ABSOLUTE = /^https?:\/\//i;
+/** Their URL depends on the page's name, and not on its folder alone: ``, `?page=2`, `http:?page=2`. */
+const KEEPS_FILE_NAME = /^(?:https?:)?(?:\?|$)/i;
 const HASH = 0x23;
+const IN_ATTRIBUTE: Span = { start: 0, end: 0, syntax: 'url', htmlDepth: 1 };
 
 /** The new bytes, which hold until the next call, or undefined if the old ones will do. */
 export type Rewrite = (file: SavedFile, body: Buffer) => Promise<Buffer | undefined>;
@@ -27,12 +41,6 @@ interface Local {
 }
 
 type Destination = Pick<LinkSpan, 'url' | 'fragment'>;
-
-function spells(body: Buffer, { start, end }: Range, text: string): boolean {
-  if (end - start !== text.length) return false;
-  for (let at = 0; at < text.length; at++) if (body[start + at] !== text.charCodeAt(at)) return false;
-  return true;
-}
 
 /** A file has no header, so it has to state its encoding itself. The first statement in it is the one that counts. */
 function stateCharset(body: Buffer, mediaType: string, charset: string): Edit {
@@ -67,7 +75,12 @@ function matchUndefinedElements(css: Buffer): Edit[] {
   return Array.from(matches, ({ 0: name, index }) => ({ start: index, end: index + name.length, text: ':is(*)' }));
 }
 
-export function createRewriter(layout: Layout, read: ReadFile): Rewrite {
+/** With `plainLinks` null, every link goes the general way. */
+export function createRewriter(
+  layout: Layout,
+  read: ReadFile,
+  plainLinks: PlainLinks | null = new PlainLinks(),
+): Rewrite {
   const resolver = createResolver();
   const allocate = createReusedBuffer();
   const readSprite = createSpriteReader(read);
@@ -109,7 +122,7 @@ export function createRewriter(layout: Layout, read: ReadFile): Rewrite {
       const destination = destinationOf(link, user, file);
       if (destination === link && needsNoChange(spans, link)) continue;
       const local = localOf(destination.url);
-      if (!local && /^https?:\/\//i.test(body.toString('latin1', start, start + 8))) continue;
+      if (!local && ABSOLUTE.test(body.toString('latin1', start, start + 8))) continue;
       // A local file is of no origin, so it passes neither check.
       if (local) for (const at of checks ?? []) edits.push(insertion(at, 'data-'));
       const { url, fragment } = local || user ? destination : link;
@@ -127,13 +140,27 @@ export function createRewriter(layout: Layout, read: ReadFile): Rewrite {
         target = dataUrlFor(body, link, local.file, read) ?? target;
       }
       const href = fragment === undefined ? target : `${target}#${fragment}`;
-      const edit = spells(body, link, href)
+      const edit = spells(body, start, end, href)
         ? undefined
         : { start, end, text: PLAIN.test(href) ? href : escapeForSpan(href, link) };
       if (edit) edits.push(edit);
       if (kind === 'asset') lazyPictures.add(link, edit, local !== null);
     }
     return edits.concat(lazyPictures.edits(body), editSpriteUses(body, uses, folder));
+  }
+
+  /** Does what `editLinks` would for the plain links of a page. */
+  function takePlainLinks({ url: page, body }: Document, cache: PlainLinks, edits: Edit[]): TakeLink {
+    const resolve = resolver(page);
+    function decide(href: string): Outcome | undefined {
+      const target = KEEPS_FILE_NAME.test(href) ? undefined : resolve(href);
+      if (target?.type !== 'link') return undefined;
+      const { url } = target;
+      if (url.startsWith(LOCAL) || !ABSOLUTE.test(url)) return { url, text: undefined };
+      const text = localOf(url)?.href ?? (ABSOLUTE.test(href) ? href : url);
+      return { url, text: text === href ? undefined : escapeForSpan(text, IN_ATTRIBUTE) };
+    }
+    return cache.takerFor(body, page.href, `${new URL('.', page).href} ${folder}`, decide, edits);
   }
 
   async function editImports({ document }: Spans): Promise<Edit[]> {
@@ -155,11 +182,15 @@ export function createRewriter(layout: Layout, read: ReadFile): Rewrite {
     const mediaType = contentType ?? '';
     const headers = isStaged && charset ? { 'content-type': `${mediaType};charset=${charset}` } : {};
     const base = new URL(isStaged ? url : LOCAL + encodePath(path));
-    const spans = await findSpans({ url: base, headers, mediaType, body: original }, resolver);
-    const { body, bases, policies, unstatedCharset } = spans;
     if (folder !== folderOf(path)) [folder, locals] = [folderOf(path), new Map()];
+    const plainEdits: Edit[] = [];
+    // In a snapshot, a link's fragment may name a route, and so decide its file.
+    const takerFor =
+      plainLinks && !file.snapshot ? (page: Document) => takePlainLinks(page, plainLinks, plainEdits) : undefined;
+    const spans = await findSpans({ url: base, headers, mediaType, body: original }, resolver, takerFor);
+    const { body, bases, policies, unstatedCharset } = spans;
 
-    const edits = (await editLinks(spans, file)).concat(usesModules ? await editImports(spans) : []);
+    const edits = plainEdits.concat(await editLinks(spans, file), usesModules ? await editImports(spans) : []);
     const name = encodePath(path.slice(folder.length));
     for (const span of isStaged ? bases : []) edits.push({ ...span, text: escapeForSpan(name, span) });
     for (const at of policies) edits.push(insertion(at, 'data-'));

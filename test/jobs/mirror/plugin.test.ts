@@ -133,33 +133,46 @@ test.each([true, false])(
   },
 );
 
-test('resuming fetches again the staged files that a power cut has shortened or lost, and no others', async () => {
-  const { site, folder, home } = await mirrorable({
-    '/': links('a', 'b', 'c'),
-    '/a': 'short',
-    '/b': 'lost',
-    '/c': links('d'),
-    '/d': stallsOnce('d'),
-  });
-  const { start, run } = workspace();
-  const { child, ended } = start(['mirror', site.url, '-o', folder, '--concurrency', '1']);
-  await eventually(() => expect(site.paths()).toContain('/d'));
-  child.kill('SIGKILL');
-  await ended;
-  for (const [path, body] of Object.entries(readTree(folder))) {
-    if (body === 'short') truncateSync(join(folder, path), 2);
-    if (body === 'lost') rmSync(join(folder, path));
-  }
-  site.log.length = 0;
-  expect((await run(['resume'])).stderr).toContain('Fetching 2 files again');
-  expect(
-    site
-      .paths()
-      .filter((path) => path.length <= 2)
-      .sort(),
-  ).toEqual(['/a', '/b', '/d']);
-  expect(readTree(home)).toMatchObject({ 'a.html': 'short', 'b.html': 'lost', 'd.html': 'd' });
-});
+type Damage = (path: string, content: string) => void;
+
+const damageFiles: Damage = (path, content) => {
+  if (content === 'short') truncateSync(path, 2);
+  if (content === 'lost') rmSync(path);
+};
+const damageLog: Damage = (path, content) =>
+  content.includes('short') && truncateSync(path, content.indexOf('short') + 2);
+
+test.each([
+  ['files', ['--no-rewrite'], damageFiles],
+  ['pages', [], damageLog],
+])(
+  'resuming fetches again the staged %s that a power cut has shortened or lost, and no others',
+  async (_, flags, damage) => {
+    const { site, folder, home } = await mirrorable({
+      '/': links('c', 'a', 'b'),
+      '/a': 'short',
+      '/b': 'lost',
+      '/c': links('e'),
+      '/e': redirect('/d'),
+      '/d': stallsOnce('d'),
+    });
+    const { start, run } = workspace();
+    const { child, ended } = start(['mirror', site.url, '-o', folder, '--concurrency', '1', ...flags]);
+    await eventually(() => expect(site.paths()).toContain('/d'));
+    child.kill('SIGKILL');
+    await ended;
+    for (const [path, content] of Object.entries(readTree(folder))) damage(join(folder, path), content);
+    site.log.length = 0;
+    expect((await run(['resume'])).stderr).toContain('Fetching 2 files again');
+    expect(
+      site
+        .paths()
+        .filter((path) => path.length <= 2)
+        .sort(),
+    ).toEqual(['/a', '/b', '/d']);
+    expect(readTree(home)).toMatchObject({ 'a.html': 'short', 'b.html': 'lost', 'd.html': 'd' });
+  },
+);
 
 test('a file of the wrong size in the copy is fetched again, by resuming or by an update', async () => {
   const { site, folder, home } = await mirrorable({

@@ -57,7 +57,7 @@ export interface ItemChange {
 export type Change = ResourceChange | ItemChange;
 
 /** In the marks of `git diff --word-diff`. */
-export function describeWords({ lead, removed, added, trail }: WordChange): string {
+function describeWords({ lead, removed, added, trail }: WordChange): string {
   return [lead, removed && `[-${removed}-]`, added && `{+${added}+}`, trail].filter(Boolean).join(' ');
 }
 

@@ -2,7 +2,7 @@
 
 import { isProblem, isWarning, type WarningKind } from '../../jobs/check/finding.js';
 import { inspectLinks } from '../../jobs/check/problems.js';
-import type { Resource } from '../../model/resource.js';
+import { type Resource, toResource } from '../../model/resource.js';
 import type { Decisions, RunView, StoredResource } from '../../model/stored.js';
 import { isShown } from './outcome.js';
 import { type Overview, overviewOf } from './overview.js';
@@ -88,9 +88,8 @@ class Packer {
   }
 
   #traitsOf(resource: Resource, decisions: number): number {
-    const { method, state, status, contentType, depth, reason, error, kind, source, guess, unverified } = resource;
-    // biome-ignore format: a list of names reads better on one line
-    const traits = { method, state, status, contentType, depth, reason, error, kind, source, guess, unverified, decisions };
+    const { url, size, timeMs, redirect, referrer, ...shared } = toResource(resource, resource, resource.reason);
+    const traits = { ...shared, decisions };
     const json = JSON.stringify(traits);
     if (!this.#traitsByJson.has(json)) this.#traitsByJson.set(json, this.traits.push(traits) - 1);
     return this.#traitsByJson.get(json) as number;

@@ -1,8 +1,9 @@
 // What the API answers. The dashboard imports the types alone.
 import * as z from 'zod';
 import { SEVERITIES, WEBHOOK_FORMATS } from '../../config/sections/service.js';
+import { RECORD_COLUMNS } from '../../model/columns.js';
 import { LINK_KINDS } from '../../model/link.js';
-import { RESOURCE_STATES } from '../../model/resource.js';
+import { RESOURCE_STATES, type Resource } from '../../model/resource.js';
 
 const text = z.string().nullable();
 const number = z.number().nullable();
@@ -95,25 +96,28 @@ export const overviewSchema = z
 
 export const progressSchema = z.object({ run: runSchema, stats: statsSchema }).meta({ id: 'Progress' });
 
+const COLUMN_SCHEMAS = {
+  text,
+  integer: number,
+  number,
+  flag: z.boolean(),
+  json: z.unknown(),
+  failure: failure.nullable(),
+};
+type RecordShape = { [Field in keyof Resource]: z.ZodType<Resource[Field]> };
+const recordShape: object = Object.fromEntries(RECORD_COLUMNS.map(({ field, type }) => [field, COLUMN_SCHEMAS[type]]));
+
 export const resourceSchema = z
   .object({
     id: z.number(),
+    ...(recordShape as RecordShape),
+    // These are never null, which their columns' types do not say.
     url: z.string(),
     method: z.string(),
     state: z.enum(RESOURCE_STATES),
-    status: number,
-    contentType: text,
-    size: number,
-    timeMs: number,
     depth: z.number(),
-    referrer: text,
-    redirect: text,
-    reason: text,
-    error: failure.nullable(),
     kind: z.enum(LINK_KINDS),
     source: z.string(),
-    guess: z.boolean(),
-    unverified: z.boolean(),
     title: text.describe('Of an HTML page.'),
   })
   .meta({ id: 'Resource' });

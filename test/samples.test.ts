@@ -25,6 +25,8 @@ const read = (page: string) => readFileSync(page, 'utf8');
 /** The lines of an output, without what differs from one run to the next. */
 const linesOf = (output: string) =>
   output
+    // A run that takes a few seconds, as on a busy machine, prints its progress.
+    .replace(/^[\d,]+ done, [\d,]+ queued, .*/gm, '')
     .replace(/\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:[\d.]+Z)?|\w{3}, \d\d \w{3} \d{4} [\d:]+ GMT/g, 'DATE')
     .replace(/\b\d[\d.]* m?s\b( \(.*\))?|(?<="timeMs": ?)\d+/g, 'TIME')
     .split('\n')
@@ -103,11 +105,8 @@ async function runSamples(page: string) {
   else expect(updated, 'UPDATE_SAMPLES=1 writes the present output into the page').toBe(source);
 }
 
-// These pages' samples are not yet written for the sample site.
-const WAITING = ['docs/browser.md'];
-
 const PAGES = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)].filter(
-  (page) => page.endsWith('.md') && read(page).includes('```console') && !WAITING.includes(page),
+  (page) => page.endsWith('.md') && read(page).includes('```console'),
 );
 
 for (const page of PAGES) {
@@ -123,6 +122,7 @@ test.each([
   ['another order', 'a\nb', 'b\na', false, false],
   ['another order of records', 'a\nb', 'b\na', true, true],
   ['lines that are left out', 'a\n...\nd', 'a\nb\nc\nd', false, true],
+  ['a progress line', 'a', '0 done, 1 queued, 0 errors, 0.0 pages/s\na', false, true],
   ['another duration', 'done in 90 ms: 3 URLs', 'done in 1.2 s: 3 URLs', false, true],
 ])('a sample is compared with an output that has %s', (_, sample, output, anyOrder, expected) => {
   expect(agrees(sample, output, anyOrder)).toBe(expected);

@@ -230,6 +230,23 @@ describe('failed pages', () => {
     expect((await compared([second.view, first.view])).list).toEqual([]);
   });
 
+  test.each([{ exclude: '/old' }, { include: ['/gone', '/kept'] }])(
+    'a URL that %j left out of one run is not gone, while one that lost its link is',
+    async (settings) => {
+      const site = await serve({
+        '/': links('/old', '/kept'),
+        '/old': links('/end'),
+        '/kept': links('/gone'),
+        '*': '',
+      });
+      const first = await crawlSite(site.url);
+      site.routes['/kept'] = links();
+      const second = await crawlSite(site.url, { db: first.db, ...settings });
+      const { list } = await compared([first.view, second.view]);
+      expect(list.sort()).toEqual(['content /kept', 'removed /gone']);
+    },
+  );
+
   test('a notice tells of a failure that lasts and of a change behind one that passed, but not of one that passes', async () => {
     const edits = [
       { '/2': BUSY },

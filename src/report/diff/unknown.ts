@@ -24,7 +24,14 @@ export function isTransient({ state, status, error }: StoredResource): boolean {
 /** The rules that bound a run. Which URLs they cut can differ between two runs of one site. */
 async function boundsOf(view: RunView): Promise<Set<string | null>> {
   const { summary } = await view.run();
-  return new Set([...Object.keys(summary?.traps ?? {}), 'variants', 'depth', 'maxResourcesPerSite']);
+  return new Set([
+    ...Object.keys(summary?.traps ?? {}),
+    'variants',
+    'depth',
+    'maxResourcesPerSite',
+    'include',
+    'exclude',
+  ]);
 }
 
 /** Is shown every pair, and then knows the resources of each run that the other could not have found. */

@@ -53,7 +53,7 @@ test.each(blocks('yaml'))('a configuration in %s is valid', (_, code) => {
 
 test('the commands in the docs have the flags that they are given', async () => {
   const program = await buildProgram(() => true);
-  const lines = blocks('sh').flatMap(([, code]) => [
+  const lines = blocks('(?:sh|yml)').flatMap(([, code]) => [
     ...code.replaceAll('\\\n', ' ').matchAll(/\bdragline ([a-z]+)(.*)/g),
   ]);
   const wrong = lines.filter(([, name, rest]) => {

@@ -74,8 +74,10 @@ test('the folders that do no I/O import none', () => {
 });
 
 test('the packages that the source imports are the dependencies', () => {
-  const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+  const { dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
   const used = imports.flatMap(({ target }) => /^(?!node:)(@[\w.-]+\/)?\w[\w.-]*/.exec(target)?.[0] ?? []);
   // The declarations that we publish need Node's types.
-  expect([...new Set([...used, '@types/node'])].sort()).toEqual(Object.keys(dependencies).sort());
+  expect([...new Set([...used, '@types/node'])].sort()).toEqual(
+    Object.keys({ ...dependencies, ...optionalDependencies }).sort(),
+  );
 });

@@ -3,4 +3,4 @@
 import { createRequire } from 'node:module';
 import lazy from '../util/lazy-packages.cjs';
 
-if (lazy.isInModuleBundle) globalThis.require ??= createRequire(process.execPath);
+if (!lazy.filename) globalThis.require ??= createRequire(process.execPath);

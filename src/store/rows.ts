@@ -81,7 +81,7 @@ export const selectPage = (withMarkdown: boolean): string => `SELECT r.id, coale
     ${withMarkdown ? ', g.markdown' : ''}
   FROM resource r JOIN page g ON g.id = r.id`;
 
-export type PageRow = RowOf<StoredPage, { noindex: number; markdown?: Buffer | null }>;
+export type PageRow = RowOf<StoredPage, { noindex: number; markdown?: Uint8Array | null }>;
 
 export function toPage({ markdown, ...row }: PageRow): StoredPage {
   const page = { ...row, noindex: row.noindex > 0 };
@@ -119,4 +119,9 @@ export type RunRow = RowOf<Run, { summary: string | null }>;
 
 export function toRun(row: RunRow): Run {
   return { ...row, summary: fromJson(row.summary) ?? null };
+}
+
+/** PostgreSQL's text cannot hold NUL, and SQLite's drivers end a text there. It becomes U+FFFD, as a lone surrogate does. */
+export function storableText(text: string): string {
+  return text.includes('\0') ? text.replaceAll('\0', '\ufffd') : text;
 }

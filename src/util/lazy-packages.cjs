@@ -6,5 +6,5 @@ module.exports = {
   parse5: () => require('parse5'),
   re2js: () => require('re2js'),
   whatwg: () => require('@exodus/bytes/whatwg.js'),
-  isInModuleBundle: typeof __filename === 'undefined',
+  filename: typeof __filename === 'undefined' ? undefined : __filename,
 };

@@ -4,7 +4,7 @@ declare const lazy: {
   parse5(): typeof import('parse5');
   re2js(): typeof import('re2js');
   whatwg(): typeof import('@exodus/bytes/whatwg.js');
-  /** Whether a bundler has made the library part of an ES module. */
-  isInModuleBundle: boolean;
+  /** This file, or the bundle that holds it. There is none when a bundler has made it part of an ES module. */
+  filename: string | undefined;
 };
 export = lazy;

@@ -1,10 +1,10 @@
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
-import Sqlite from 'better-sqlite3';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { gather } from '../../src/model/stored.js';
 import { openStore } from '../../src/store/open.js';
 import { removeOldRuns } from '../../src/store/retention.js';
+import { Database } from '../../src/store/sqlite/connection.js';
 import { crawlSite, tempDb } from '../support/crawl.js';
 import { describePostgres, psql } from '../support/postgres.js';
 import { links, serve } from '../support/server.js';
@@ -48,7 +48,7 @@ describePostgres('PostgreSQL', (postgres) => {
 });
 
 describe('SQLite', () => {
-  choosesByAge(tempDb, (db, sql) => new Sqlite(db).exec(`UPDATE ${sql}`).close());
+  choosesByAge(tempDb, (db, sql) => new Database(db).exec(`UPDATE ${sql}`).close());
 
   test.each(['new', 'of the first release'])('a file that is %s shrinks each time, while it is open', async (kind) => {
     const db = tempDb();

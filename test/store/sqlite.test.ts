@@ -1,7 +1,7 @@
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
-import Sqlite from 'better-sqlite3';
 import { expect, test } from 'vitest';
 import { openStore } from '../../src/store/open.js';
+import { Database } from '../../src/store/sqlite/connection.js';
 import { tempDb } from '../support/crawl.js';
 import { storeContract } from './contract.js';
 
@@ -21,14 +21,14 @@ test.each(['x', 'url,status\n'.repeat(100)])('a file that is no database is left
 
 test("another program's database is left as it is", async () => {
   const path = tempDb();
-  new Sqlite(path).exec('CREATE TABLE run (id)').close();
+  new Database(path).exec('CREATE TABLE run (id)').close();
   await expectUntouched(path, 'not-a-database');
 });
 
 test('a newer format is left as it is', async () => {
   const path = tempDb();
   await (await openStore(path, { create: true })).close();
-  new Sqlite(path).exec('PRAGMA user_version = 99').close();
+  new Database(path).exec('PRAGMA user_version = 99').close();
   await expectUntouched(path, 'newer-database');
 });
 

@@ -1,6 +1,7 @@
 import pg from 'pg';
 import { UsageError } from '../../model/errors.js';
 import { withoutPassword } from '../location.js';
+import { storableText } from '../rows.js';
 import { explainFailure } from './failures.js';
 import { probe } from './probe.js';
 import { connectionChoices } from './tls.js';
@@ -36,10 +37,9 @@ function getTypeParser(type: number): (text: string) => unknown {
   return NUMBERS.has(type) ? Number : String;
 }
 
-/** PostgreSQL's text cannot hold NUL. It becomes U+FFFD, as a lone surrogate does when it is encoded. */
 function storable(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(storable);
-  return typeof value === 'string' ? value.replaceAll('\0', '\ufffd') : value;
+  return typeof value === 'string' ? storableText(value) : value;
 }
 
 function numbered(sql: string): string {

@@ -2,11 +2,11 @@ import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { mkdir, open, realpath, rename, rm, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import Sqlite from 'better-sqlite3';
-import { DraglineError, messageOf, UsageError } from '../../model/errors.js';
+import { codeOf, DraglineError, messageOf, UsageError } from '../../model/errors.js';
 import { reasonOf } from '../../util/file-errors.js';
 import { noDatabase } from '../failures.js';
-import { APPLICATION_ID, BUSY_TIMEOUT_MS, type Database, explainFailure, formatOf } from './database.js';
+import { Database } from './connection.js';
+import { APPLICATION_ID, BUSY_TIMEOUT_MS, explainFailure, formatOf } from './database.js';
 
 /** Offsets in the file's header (sqlite.org/fileformat.html, 1.3). */
 const HEADER = { size: 100, writeVersion: 18, applicationId: 68 };
@@ -42,7 +42,7 @@ function openAsItIs(path: string): Database {
   if (!existsSync(path)) throw noDatabase(path);
   let database: Database | undefined;
   try {
-    database = new Sqlite(path, { timeout: BUSY_TIMEOUT_MS });
+    database = new Database(path, { timeout: BUSY_TIMEOUT_MS });
     if (formatOf(database, path) === 0) throw noDatabase(path);
     return database;
   } catch (error) {
@@ -65,8 +65,8 @@ export async function backUp(path: string, file: string): Promise<number> {
     await copy(database, exists ? await realpath(file) : file);
     return (await stat(file)).size;
   } catch (cause) {
-    if (cause instanceof DraglineError || /CORRUPT/.test(Object(cause).code)) throw explainFailure(cause, path);
-    const reason = cause instanceof Sqlite.SqliteError ? messageOf(cause) : reasonOf(cause);
+    if (cause instanceof DraglineError || codeOf(cause) === 'SQLITE_CORRUPT') throw explainFailure(cause, path);
+    const reason = codeOf(cause).startsWith('SQLITE_') ? messageOf(cause) : reasonOf(cause);
     throw new DraglineError('backup-failed', `Cannot write ${file}: ${reason}.`, {
       hint: 'Check the path and the free space. The database and any earlier backup are as they were.',
       cause,

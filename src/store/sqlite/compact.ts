@@ -1,6 +1,6 @@
 // Deleting rows only puts their pages on SQLite's free list. This gives them back to the file system.
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Database } from './database.js';
+import type { Database } from './connection.js';
 
 /** The value of `auto_vacuum` under which free pages can be cut off a few at a time. */
 const INCREMENTAL = 2;
@@ -10,16 +10,16 @@ const STEP = { pages: 4000, pauseMs: 20 };
 const MAX_REWRITE_BESIDE_A_RUN = 2 ** 30;
 const CHECKPOINT_WAIT_MS = 1000;
 
-const read = (database: Database, pragma: string): number => database.pragma(pragma, { simple: true }) as number;
+const read = (database: Database, pragma: string): number => database.pragma(pragma) as number;
 
 /** The file is cut when the log is copied into it. A long reader holds that up, and then a later checkpoint does it. */
 function checkpoint(database: Database): void {
   const usual = read(database, 'busy_timeout');
-  database.pragma(`busy_timeout = ${CHECKPOINT_WAIT_MS}`);
+  database.exec(`PRAGMA busy_timeout = ${CHECKPOINT_WAIT_MS}`);
   try {
-    database.pragma('wal_checkpoint(TRUNCATE)');
+    database.exec('PRAGMA wal_checkpoint(TRUNCATE)');
   } finally {
-    database.pragma(`busy_timeout = ${usual}`);
+    database.exec(`PRAGMA busy_timeout = ${usual}`);
   }
 }
 

@@ -1,17 +1,19 @@
 import { closeSync, existsSync, mkdirSync, openSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import Sqlite from 'better-sqlite3';
 import { codeOf, DraglineError, messageOf } from '../../model/errors.js';
 import { newerFormat, noDatabase } from '../failures.js';
+import { Database } from './connection.js';
 import { MIGRATIONS } from './migrations.js';
 
-export type Database = Sqlite.Database;
+export type { Database };
 
 /** "Drag" in ASCII. It marks the file's header as ours. */
 export const APPLICATION_ID = 0x44726167;
 export const BUSY_TIMEOUT_MS = 60_000;
 const BUSY_RETRY_MS = 5;
+/** 16 MB. With SQLite's own 2 MB, the indexes of a large run are read again and again. */
+export const PAGE_CACHE = 'PRAGMA cache_size = -16000';
 
 function notOurs(path: string): DraglineError {
   return new DraglineError('not-a-database', `${path} is not a Dragline database, and was left as it is.`, {
@@ -33,10 +35,10 @@ export function explainFailure(error: unknown, path: string): DraglineError {
       'All that was saved is intact. Free some space, then run `dragline resume`.',
     );
   }
-  if (code.startsWith('SQLITE_BUSY')) {
+  if (code === 'SQLITE_BUSY') {
     return fail('database-busy', `Another program keeps ${path} locked`, 'Close that program, and try again.');
   }
-  if (code.startsWith('SQLITE_CORRUPT')) {
+  if (code === 'SQLITE_CORRUPT') {
     return fail('database-damaged', `${path} is damaged`, 'Restore it from a copy, or name another file with --db.');
   }
   return fail(
@@ -74,15 +76,15 @@ export function formatOf(database: Database, path: string): number {
 function migrate(database: Database, path: string): void {
   // Read again under the write lock: another process may have been quicker.
   for (const step of MIGRATIONS.slice(formatOf(database, path))) database.exec(step);
-  database.pragma(`application_id = ${APPLICATION_ID}`);
-  database.pragma(`user_version = ${MIGRATIONS.length}`);
+  database.exec(`PRAGMA application_id = ${APPLICATION_ID}`);
+  database.exec(`PRAGMA user_version = ${MIGRATIONS.length}`);
 }
 
 /** Changing the journal mode does not wait for other connections as writes do. */
 async function useWriteAheadLog(database: Database): Promise<void> {
   for (let tries = 1; ; tries++) {
     try {
-      database.pragma('journal_mode = WAL');
+      database.exec('PRAGMA journal_mode = WAL');
       return;
     } catch (error) {
       if (codeOf(error) !== 'SQLITE_BUSY' || tries === 200) throw error;
@@ -94,13 +96,13 @@ async function useWriteAheadLog(database: Database): Promise<void> {
 /** Waits for another connection's write lock as SQLite would, but without holding up the thread. */
 export async function whenWritable<Value>(database: Database, write: () => Value): Promise<Value> {
   for (const deadline = performance.now() + BUSY_TIMEOUT_MS; ; await sleep(BUSY_RETRY_MS)) {
-    database.pragma('busy_timeout = 0');
+    database.exec('PRAGMA busy_timeout = 0');
     try {
       return write();
     } catch (error) {
-      if (!codeOf(error).startsWith('SQLITE_BUSY') || performance.now() > deadline) throw error;
+      if (codeOf(error) !== 'SQLITE_BUSY' || performance.now() > deadline) throw error;
     } finally {
-      database.pragma(`busy_timeout = ${BUSY_TIMEOUT_MS}`);
+      database.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}`);
     }
   }
 }
@@ -115,16 +117,33 @@ export async function openDatabase(path: string, create: boolean): Promise<Datab
     }
     // SQLite takes a file of one byte for an empty database.
     if (path !== '' && statSync(path).size === 1) throw notOurs(path);
-    database = new Sqlite(path, { timeout: BUSY_TIMEOUT_MS });
+    database = new Database(path, { timeout: BUSY_TIMEOUT_MS });
     const format = formatOf(database, path);
     // With the log, this loses no commit when a process dies. A power cut can lose the last ones, but damages nothing.
-    database.pragma('synchronous = NORMAL');
+    database.exec('PRAGMA synchronous = NORMAL');
     await useWriteAheadLog(database);
     if (format < MIGRATIONS.length) database.transaction(migrate).immediate(database, path);
-    database.pragma('wal_autocheckpoint = 8000');
+    database.exec(PAGE_CACHE);
+    database.exec('PRAGMA wal_autocheckpoint = 8000');
     return database;
   } catch (error) {
     database?.close();
     throw explainFailure(error, path);
   }
+}
+
+/**
+ * The prebuilt driver holds the file until its statements are garbage-collected or the process ends. So what SQLite does
+ * on closing is done here: the log is emptied into the file, which can then be copied by itself, and the cache is freed.
+ */
+export function closeDatabase(database: Database): void {
+  if (!database.isOpen) return;
+  try {
+    const hasWritten = database.prepare('SELECT 1 WHERE total_changes() > 0').get();
+    if (hasWritten) database.exec('PRAGMA busy_timeout = 0; PRAGMA wal_checkpoint(TRUNCATE)');
+    database.exec('PRAGMA shrink_memory');
+  } catch {
+    // As when SQLite closes a file on a full disk: the log stays, and nothing is lost.
+  }
+  database.close();
 }

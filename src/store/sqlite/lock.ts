@@ -1,8 +1,8 @@
 // A run's writer holds a lock on an empty file beside the database. The system lets it go the moment the process
 // dies, so a killed run can be resumed at once, with no lease to wait out and no process id to mistake.
 import { existsSync, rmSync } from 'node:fs';
-import Sqlite from 'better-sqlite3';
 import { codeOf } from '../../model/errors.js';
+import { Database } from './connection.js';
 
 /** Long enough to outlast someone who only looks whether the lock is held. */
 const PATIENCE_MS = 250;
@@ -13,7 +13,7 @@ const lockPath = (database: string, run: number): string => `${database}-run${ru
 export function lockRun(database: string, run: number): (() => void) | undefined {
   if (database === '') return () => undefined;
   const path = lockPath(database, run);
-  const lock = new Sqlite(path, { timeout: PATIENCE_MS });
+  const lock = new Database(path, { timeout: PATIENCE_MS });
   try {
     lock.exec('PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE');
   } catch (error) {
@@ -22,7 +22,7 @@ export function lockRun(database: string, run: number): (() => void) | undefined
     throw error;
   }
   return () => {
-    if (!lock.open) return;
+    if (!lock.isOpen) return;
     lock.close();
     try {
       rmSync(path, { force: true });
@@ -36,10 +36,10 @@ export function lockRun(database: string, run: number): (() => void) | undefined
 export function isRunLocked(database: string, run: number): boolean {
   if (database === '') return true;
   if (!existsSync(lockPath(database, run))) return false;
-  let lock: Sqlite.Database | undefined;
+  let lock: Database | undefined;
   try {
-    lock = new Sqlite(lockPath(database, run), { readonly: true, timeout: 0 });
-    lock.pragma('user_version');
+    lock = new Database(lockPath(database, run), { readOnly: true, timeout: 0 });
+    lock.exec('PRAGMA user_version');
     return false;
   } catch (error) {
     return codeOf(error) === 'SQLITE_BUSY';

@@ -1,6 +1,5 @@
 import { randomUUID } from 'node:crypto';
 import { realpathSync } from 'node:fs';
-import type { Statement } from 'better-sqlite3';
 import type { Run } from '../../model/run.js';
 import type { Records, RunView } from '../../model/stored.js';
 import { LruCache } from '../../util/lru-cache.js';
@@ -13,7 +12,8 @@ import { SqlRunView } from '../view.js';
 import { insertRun, SqlRunWriter } from '../writer.js';
 import { prepareCommit } from './commit.js';
 import { compact } from './compact.js';
-import { type Database, explainFailure, openDatabase, whenWritable } from './database.js';
+import type { Database, Statement } from './connection.js';
+import { closeDatabase, explainFailure, openDatabase, whenWritable } from './database.js';
 import { isRunLocked, lockRun } from './lock.js';
 import { queryReadOnly } from './sql.js';
 
@@ -98,18 +98,18 @@ class SqliteStore implements Store {
   }
 
   async close(): Promise<void> {
-    this.#database.close();
+    closeDatabase(this.#database);
   }
 
   readonly #query: Query = async <Row>(sql: string, ...parameters: unknown[]) => {
     try {
       const statement = this.#statements.get(sql) ?? this.#statements.set(sql, this.#database.prepare(sql));
       const execute = (): Row[] => {
-        if (statement.reader) return statement.all(parameters) as Row[];
+        if (statement.columns.length > 0) return statement.all(parameters) as Row[];
         statement.run(parameters);
         return [];
       };
-      return statement.readonly ? execute() : await whenWritable(this.#database, execute);
+      return /^\s*SELECT\b/.test(sql) ? execute() : await whenWritable(this.#database, execute);
     } catch (error) {
       throw explainFailure(error, this.name);
     }

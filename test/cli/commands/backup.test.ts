@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import Sqlite from 'better-sqlite3';
 import { expect, test } from 'vitest';
+import { Database } from '../../../src/store/sqlite/connection.js';
 import { workspace } from '../../support/cli.js';
 import { links, reply, serve } from '../../support/server.js';
 
@@ -40,8 +40,8 @@ test('upgrades neither the database nor the copy, and replaces an earlier backup
     expect(await run(['backup', 'copy.db', '--db', 'old.db', '-q'])).toMatchObject({ code: 0, stderr: '' });
   }
   expect(readFileSync(join(cwd, 'old.db')).equals(bytes)).toBe(true);
-  const copy = new Sqlite(join(cwd, 'copy.db'));
-  expect(['user_version', 'integrity_check'].map((name) => copy.pragma(name, { simple: true }))).toEqual([1, 'ok']);
+  const copy = new Database(join(cwd, 'copy.db'));
+  expect(['user_version', 'integrity_check'].map((name) => copy.pragma(name))).toEqual([1, 'ok']);
   copy.close();
 });
 

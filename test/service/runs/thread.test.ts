@@ -1,7 +1,7 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import Sqlite from 'better-sqlite3';
 import { expect, test } from 'vitest';
+import { Database } from '../../../src/store/sqlite/connection.js';
 import { serve, tempFolder } from '../../support/server.js';
 import { eventually } from '../../support/wait.js';
 import { service } from '../harness.js';
@@ -35,7 +35,7 @@ test('the API answers, and takes a new run, while a run holds its thread', async
 
 test("a request that waits for SQLite's write lock, as during a long commit, holds up no other", async () => {
   const api = await service({ schedules: { it: { after: '1d', run: { start: 'http://127.0.0.1:9/' } } } });
-  const writer = new Sqlite(api.db).exec('BEGIN IMMEDIATE');
+  const writer = new Database(api.db).exec('BEGIN IMMEDIATE');
   const paused = api.ask('POST', '/api/schedules/it/pause');
   for (const _ of [1, 2, 3]) expect((await api.get('/api/schedules/it')).state).toBe('waiting');
   writer.exec('COMMIT').close();

@@ -12,7 +12,7 @@ const LONG = ['five-million'];
 const USAGE = `usage: npm run bench -- [CASE...] [OPTION...]
   CASE              ${[...USUAL, ...LONG].join(', ')}
   --runs N          how many turns (default: 5)
-  --node PATH       run Dragline under this Node, for which better-sqlite3 must be built
+  --node PATH       run Dragline under this Node
   --against DIR     also run the build in DIR/dist, in each case that has turns of contenders
   --no-slow-rivals  leave out linkinator, spider-rs, Crawlee and Readability`;
 

@@ -1,14 +1,13 @@
 # From the project's root: docker build -f deploy/Dockerfile -t dragline .
-# The full image has a compiler, in case better-sqlite3 has no binary for the platform.
-FROM node:22-bookworm AS build
+FROM node:26-bookworm-slim AS build
 WORKDIR /app
 COPY package.json package-lock.json .npmrc tsconfig.json ./
 COPY scripts scripts
 COPY src src
 COPY web web
-RUN npm ci && npm prune --omit=dev --ignore-scripts
+RUN npm ci && npm prune --omit=dev --omit=optional --ignore-scripts
 
-FROM node:22-bookworm-slim
+FROM node:26-bookworm-slim
 # For --render, build with --build-arg PACKAGES=chromium. docs/deploy.md says what its sandbox needs.
 ARG PACKAGES=""
 RUN apt-get update \

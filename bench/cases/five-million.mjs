@@ -2,7 +2,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import Database from 'better-sqlite3';
+import { Database } from '../../dist/store/sqlite/connection.js';
 import { dragline, measure, newFolder, target } from '../measure.mjs';
 import { serveGenerated } from '../sites.mjs';
 
@@ -21,8 +21,8 @@ async function crawlHalf(site, cwd) {
 }
 
 function countPages(path) {
-  const database = new Database(path, { readonly: true });
-  const count = database.prepare('SELECT count(*) FROM resources WHERE status = 200').pluck().get();
+  const database = new Database(path, { readOnly: true });
+  const { count } = database.prepare('SELECT count(*) AS count FROM resources WHERE status = 200').get();
   database.close();
   return count;
 }

@@ -1,13 +1,12 @@
 import type { Decision } from '../model/decision.js';
 import { UsageError } from '../model/errors.js';
-import { splitRoute, withoutFragment } from '../model/hash-route.js';
 import { type Resource, toResource } from '../model/resource.js';
-import { type Decisions, gather, type RunView, type StoredResource } from '../model/stored.js';
+import type { Decisions, RunView, StoredResource } from '../model/stored.js';
 import { readUrl, withoutCredentials } from '../model/url.js';
 import { alignColumns } from '../util/records.js';
 import { plural, printable } from '../util/text.js';
 import { formatDuration, formatSize } from '../util/units.js';
-import { keyOfRun } from './run-key.js';
+import { findRequests, urlInRun } from './requests.js';
 
 /** Why a run did what it did with one resource. */
 export interface Explanation extends Resource {
@@ -99,15 +98,12 @@ export async function explainUrl(view: RunView, typed: string): Promise<(Explana
   const url = /^\/(?!\/)/.test(typed) ? URL.parse(typed, (await view.run()).start ?? undefined) : readUrl(typed);
   if (!url)
     throw new UsageError('bad-url', `"${typed}" is not a URL.`, { hint: 'Write it like https://example.com/page.' });
-  const { render = 'never' } = await view.config();
-  url.href = render === 'never' ? withoutFragment(url.href) : splitRoute(url.href).url;
-  const keyOf = await keyOfRun(view);
   const spellings = typed.includes('://') ? [url.href] : [url.href, url.href.replace(/^https:/, 'http:')];
   for (const spelling of spellings) {
-    const resources = await gather(view.resources({ key: keyOf({ url: spelling }) }));
+    const resources = await findRequests(view, new URL(spelling));
     if (resources.length > 0) return Promise.all(resources.map((resource) => explain(view, resource)));
   }
-  return [await explainUnknown(view, withoutCredentials(url.href))];
+  return [await explainUnknown(view, withoutCredentials(await urlInRun(view, url)))];
 }
 
 function section(title: string, rows: string[][] = []): string {

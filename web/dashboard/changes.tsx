@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { FACTS, type Snapshot } from '../../src/report/diff/change.js';
+import { predecessorOf } from '../../src/report/diff/predecessor.js';
 import type { ChangeRow, RunStatus } from '../../src/service/api/schemas.js';
 import { printable } from '../../src/util/text.js';
 import { formatSize } from '../../src/util/units.js';
@@ -160,9 +161,8 @@ export function Changes({ run }: { run: RunStatus }): VNode {
     <Loaded from={runs}>
       {({ rows }) => {
         const others = rows.filter(({ id }) => id !== run.id);
-        const earlier =
-          others.find(({ id }) => id === chosen) ??
-          others.find(({ id, start, state }) => id < run.id && start === run.start && state === 'done');
+        const done = others.filter(({ state }) => state === 'done');
+        const earlier = others.find(({ id }) => id === chosen) ?? predecessorOf(run, done);
         return (
           <>
             {others.length > 0 && (

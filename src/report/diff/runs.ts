@@ -4,16 +4,15 @@ import { partiality } from '../../model/partial-run.js';
 import type { RunView } from '../../model/stored.js';
 import type { Store } from '../../store/store.js';
 import type { DiffOptions } from '../diff.js';
+import { predecessorOf } from './predecessor.js';
 
-/** The last run before this one that had the same start, or by path another one, and if there is one, the same job. */
-async function predecessorOf(store: Store, view: RunView, byPath = false): Promise<RunView> {
-  const { start, profile } = await view.run();
-  const alike = (await store.runs()).filter((run) => run.id < view.id && (run.start === start) !== byPath);
-  const earlier = alike.findLast((run) => run.profile === profile) ?? alike.at(-1);
+async function viewBefore(store: Store, view: RunView, byPath = false): Promise<RunView> {
+  const run = await view.run();
+  const earlier = predecessorOf(run, await store.runs(), byPath);
   if (earlier) return store.view(earlier.id);
   throw new UsageError(
     'no-earlier-run',
-    `No run before run ${view.id} started from ${byPath ? 'anywhere but ' : ''}${start}.`,
+    `No run before run ${view.id} started from ${byPath ? 'anywhere but ' : ''}${run.start}.`,
     {
       hint: 'Crawl it again, or name two runs: `dragline runs` lists them.',
     },
@@ -31,7 +30,7 @@ export interface RunPair {
 export async function runsToCompare(store: Store, options: RunPair & DiffOptions): Promise<[RunView, RunView]> {
   const after = await store.view(options.after);
   const before = await (options.before === undefined
-    ? predecessorOf(store, after, options.byPath)
+    ? viewBefore(store, after, options.byPath)
     : store.view(options.before));
   for (const view of [before, after]) {
     const why = partiality(await view.run());

@@ -5,7 +5,7 @@ import { fileNameOf, foldPath, plainFileNameOf } from '../../model/file-name.js'
 import type { KeyOf } from '../../model/key.js';
 import { gather, type RunView, type StoredPage } from '../../model/stored.js';
 import { escapeUnit, printable } from '../../util/text.js';
-import { keyOfRun } from '../run-key.js';
+import { keyOfRun } from '../requests.js';
 import { pagesWithText } from './repeats.js';
 import { changeLinks } from './syntax.js';
 

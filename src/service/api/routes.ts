@@ -111,7 +111,7 @@ export const ROUTES = {
   diff: {
     method: 'get', path: '/api/runs/:id/diff', about: 'What has changed since an earlier run.', answer: countedPageOf(answers.changeSchema).extend({ against: z.number(), warnings: z.array(z.string()) }),
     input: paged.extend({
-      against: integer.optional().describe('The earlier run; without it, the last one that is done and has the same start.'),
+      against: integer.optional().describe('The earlier run; without it, the last one that is done and has the same start, preferably of the same job.'),
       change: answers.changeKindSchema.optional(),
       search,
     }),

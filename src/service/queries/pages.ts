@@ -1,10 +1,10 @@
 // A run's rows, a page at a time.
 import { toResource } from '../../model/resource.js';
 import { gather, type LinkQuery, type RunView, type StoredResource } from '../../model/stored.js';
+import { findRequests } from '../../report/requests.js';
 import type { Input } from '../api/routes.js';
 import type { ItemRow, LinkRow, Page, ResourceRow, TreeNode } from '../api/schemas.js';
 import { type Folder, foldersOf } from './aggregates.js';
-import { findRequests } from './requests.js';
 
 /** Items are filtered here and not by the store, so one request reads no more than this many. */
 const MAX_SCANNED_ITEMS = 20_000;
@@ -98,8 +98,11 @@ async function placedLinks(view: RunView, query: LinkQuery, { after = '0', limit
 }
 
 export async function linkPage(view: RunView, input: Input<'listLinks'>): Promise<Page<LinkRow>> {
-  const idOf = async (url: string | undefined): Promise<number | undefined> =>
-    url === undefined ? undefined : ((await findRequests(view, url))[0]?.id ?? 0);
+  const idOf = async (text: string | undefined): Promise<number | undefined> => {
+    if (text === undefined) return undefined;
+    const url = URL.parse(text);
+    return url ? ((await findRequests(view, url))[0]?.id ?? 0) : 0;
+  };
   const [from, to] = [await idOf(input.from), await idOf(input.to)];
   const found = from === 0 || to === 0 ? [] : await placedLinks(view, { from, to }, input);
   const targets = await resourcesById(

@@ -1,6 +1,7 @@
 import { findProblems } from '../../jobs/check/problems.js';
 import { UsageError } from '../../model/errors.js';
 import { gather, type RunView } from '../../model/stored.js';
+import { predecessorOf } from '../../report/diff/predecessor.js';
 import { diffRuns } from '../../report/diff.js';
 import { listProblem } from '../../report/html/problem.js';
 import type { Store } from '../../store/store.js';
@@ -75,12 +76,11 @@ export class Reader {
     return { ...slice(wanted, input), counts: tally(all.map(({ change }) => change)), against: before.id, warnings };
   }
 
-  async #earlier({ id, start }: RunStatus): Promise<RunStatus> {
-    const earlier = (await this.#runner.list()).findLast(
-      (run) => run.id < id && run.start === start && run.state === 'done',
-    );
+  async #earlier(run: RunStatus): Promise<RunStatus> {
+    const done = (await this.#runner.list()).filter(({ state }) => state === 'done');
+    const earlier = predecessorOf(run, done);
     if (earlier) return earlier;
-    throw new UsageError('no-earlier-run', `No run before run ${id} has the same start and is done.`, {
+    throw new UsageError('no-earlier-run', `No run before run ${run.id} has the same start and is done.`, {
       hint: 'Name the run to compare with as `against`.',
     });
   }

@@ -110,6 +110,13 @@ test('the tree has origins, then folders before files, with what is under each',
   expect(await level(`${site.url}nowhere/`)).toEqual([]);
 });
 
+test('a diff passes over a run of another job, if there is one of the same', async () => {
+  const [api, site] = await Promise.all([service(), shop()]);
+  for (const profile of ['crawl', 'check', 'crawl']) await api.crawl({ start: site.url, profile, external: false });
+  expect(await api.get('/api/runs/3/diff')).toMatchObject({ against: 1, rows: [] });
+  expect(await api.get('/api/runs/2/diff')).toMatchObject({ against: 1 });
+});
+
 test('a diff is against the last run of the same start, unless one is named', async () => {
   const [api, site] = await Promise.all([service(), shop()]);
   await api.crawl({ start: site.url });

@@ -39,11 +39,11 @@ export class AnchorNeeds {
     const keys = new Set<string>();
     for (const link of links) {
       const leadsOn = link.redirect || link.source === CLIENT_REDIRECT;
+      if (!leadsOn && (link.fragment === undefined || link.url.startsWith(own))) continue;
       // Nobody keeps track of the fragments of links within the site, so any of its redirects may be handed one.
       const isNeeded =
         needsAnchor(link.fragment ?? null) || (leadsOn && (this.has(task) || !this.#isExternal(task.url)));
-      if (!isNeeded || link.guess || (link.url.startsWith(own) && !leadsOn)) continue;
-      if (this.#isExternal(link.url)) keys.add(this.#keyOf(link));
+      if (isNeeded && !link.guess && this.#isExternal(link.url)) keys.add(this.#keyOf(link));
     }
     for (const key of keys) this.#keys.add(key);
     if (keys.size > 0) notes[NOTE] = [...keys];

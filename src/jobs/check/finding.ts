@@ -1,6 +1,7 @@
 import type { Failure } from '../../model/errors.js';
 import { FAILING_KINDS, type PROBLEM_KINDS, type WARNING_KINDS } from '../../model/finding-kinds.js';
 import { splitRoute } from '../../model/hash-route.js';
+import type { Found, LinkSet } from '../../model/stored.js';
 
 export type ProblemKind = (typeof PROBLEM_KINDS)[number];
 export type WarningKind = (typeof WARNING_KINDS)[number];
@@ -76,4 +77,11 @@ export class Findings {
     for (const finding of findings) finding.referrers = distinctPlaces(finding.referrers);
     return findings.sort((a, b) => compareText(a.url, b.url) || compareText(a.kind, b.kind));
   }
+}
+
+/** Where one link of a set is written. */
+export function referrerOf({ page, source, places }: Found<LinkSet>, index: number): Referrer {
+  const [, line = null, column = null, text = null] = places?.[index] ?? [];
+  // The sitemaps that robots.txt names are stored as links of the page by which the crawl came in.
+  return { url: source === 'robots.txt' ? new URL('/robots.txt', page).href : page, line, column, text };
 }

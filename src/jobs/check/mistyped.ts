@@ -1,4 +1,5 @@
 // Links whose scheme is mistyped. They parse as URLs, of a scheme that nothing opens or as a path on the site.
+import type { Link } from '../../model/link.js';
 import type { Visit } from '../../model/plugin.js';
 import { distance } from '../../util/suggest.js';
 
@@ -21,12 +22,17 @@ export function hasMistypedScheme(href: string): boolean {
   return isLikeHttp(name) || (separator === ':' && distance(name, 'mailto') <= 1);
 }
 
+/** Nearly every link starts with http, and has no second pair of slashes. */
+const mayBeMistyped = ({ url, guess, redirect }: Link): boolean =>
+  !guess && !redirect && (!WEB.test(url) || url.includes('//', 8));
+
 /** Moves such links to the visit's malformed ones, as they were written, so that they are not requested. */
 export function sortOutMistyped(visit: Visit): void {
+  if (!visit.links.some(mayBeMistyped)) return;
   const folder = new URL('.', visit.task.url).href;
-  visit.links = visit.links.filter(({ url, fragment, source, line, column, text, guess, redirect }) => {
-    // Nearly every link starts with http, and has no second pair of slashes.
-    if (guess || redirect || (WEB.test(url) && !url.includes('//', 8))) return true;
+  visit.links = visit.links.filter((link) => {
+    if (!mayBeMistyped(link)) return true;
+    const { url, fragment, source, line, column, text } = link;
     const href = url.startsWith(folder) ? url.slice(folder.length) : url;
     // A wiki's `httpd:config` was not written bare, or it would have been read as a scheme.
     if (!hasMistypedScheme(href) || (href !== url && /^\w+:/.test(href))) return true;

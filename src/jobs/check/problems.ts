@@ -3,11 +3,11 @@
 import type { CheckSettings } from '../../config/sections/check.js';
 import { needsAnchor } from '../../model/fragment.js';
 import { compilePattern } from '../../model/pattern.js';
-import { type Found, gather, type LinkSet, type RunView } from '../../model/stored.js';
+import { gather, type RunView } from '../../model/stored.js';
 import { Anchors } from './anchors.js';
 import { CLIENT_REDIRECT } from './client-redirect.js';
 import { nameFiles } from './disk/paths.js';
-import { type Finding, Findings, isProblem, type Problem, type Referrer, subjectOf } from './finding.js';
+import { type Finding, Findings, isProblem, type Problem, type Referrer, referrerOf, subjectOf } from './finding.js';
 import { hasMistypedScheme } from './mistyped.js';
 import { storedSettings } from './settings.js';
 import { type Target, Targets } from './targets.js';
@@ -33,12 +33,6 @@ export interface Inspection {
 function compileStatus(written: number | string): (status: number) => boolean {
   const [low = '', high = low] = String(written).toLowerCase().split('-');
   return (status) => status >= Number(low.replaceAll('x', '0')) && status <= Number(high.replaceAll('x', '9'));
-}
-
-function referrerOf({ page, source, places }: Found<LinkSet>, index: number): Referrer {
-  const [, line = null, column = null, text = null] = places?.[index] ?? [];
-  // The sitemaps that robots.txt names are stored as links of the page by which the crawl came in.
-  return { url: source === 'robots.txt' ? new URL('/robots.txt', page).href : page, line, column, text };
 }
 
 const withFragment = (url: string, fragment: string | null): string => (fragment ? `${url}#${fragment}` : url);
@@ -125,14 +119,16 @@ export async function inspectLinks(view: RunView): Promise<Inspection> {
       for (let index = 0; index < set.targets.length; index++) {
         const target = targets.get(set.targets[index] as number);
         const { kind } = target.verdict;
-        counts[kind === 'unchecked' ? 'unchecked' : 'checked']++;
+        if (kind === 'unchecked') counts.unchecked++;
+        else counts.checked++;
         if (target.isRecalled) counts.recalled++;
-        warnings.linked(set, target, () => referrerOf(set, index));
+        warnings.linked(set, index, target);
         const written = set.places?.[index]?.[0] ?? null;
-        if ('error' in target.verdict)
+        if (kind === 'broken' || kind === 'unverified')
           addFault(findings, { ...target, url: withFragment(target.url, written) }, referrerOf(set, index));
         const sought = target.fragment ?? written;
-        if (kind !== 'good' || !fragments || !needsAnchor(sought) || anchors.isKnown(target, sought)) continue;
+        if (kind !== 'good' || !fragments || sought === null) continue;
+        if (anchors.isKnown(target, sought) || !needsAnchor(sought)) continue;
         const page = await anchors.pageLacking(target, sought);
         if (page) findings.add(missingFragment(target, page, written, sought), referrerOf(set, index));
         if (page?.isRecalled) outdated.add(page.redirect ?? page.url);

@@ -7,7 +7,7 @@ import { readPageFacts } from '../../discover/page-facts.js';
 import type { Document } from '../../discover/source.js';
 import { ANCHORS_UNKNOWN } from '../../model/fragment.js';
 import type { Visit } from '../../model/plugin.js';
-import { CLIENT_REDIRECT, clientRedirectOf } from './client-redirect.js';
+import { CLIENT_REDIRECT, clientRedirectOf, mayRedirect } from './client-redirect.js';
 import { isBotWall, isShort, missingPageHeading } from './false-status.js';
 import { embeddedAnchors, isAppShell } from './scripted-fragments.js';
 
@@ -24,7 +24,8 @@ export interface Reading {
 async function reopen({ task, response, result, body, page, notes }: Visit): Promise<Document | undefined> {
   const mediaType = result.contentType ?? '';
   if (!body || !response || result.redirect || !isHtml(mediaType)) return undefined;
-  if (page && notes.anchors && !isShort(page)) return undefined;
+  const isRead = page && notes.anchors && page.words > 0 && !(isShort(page) && mayRedirect(body, response.headers));
+  if (isRead) return undefined;
   return openDocument({ url: new URL(task.url), headers: response.headers, mediaType, body }, FOR_POSITIONS, true);
 }
 

@@ -2,7 +2,7 @@ import { SHORTLINK_TEXT } from '../../discover/relations.js';
 import { partiality } from '../../model/partial-run.js';
 import type { Found, LinkSet, RunView } from '../../model/stored.js';
 import { isLoopback } from '../../model/url.js';
-import type { Findings, Referrer, WarningKind } from './finding.js';
+import { type Findings, type Referrer, referrerOf, type WarningKind } from './finding.js';
 import type { Target } from './targets.js';
 
 const IDS_PER_BLOCK = 1 << 16;
@@ -43,26 +43,32 @@ export class Warnings {
     this.#listed.delete(endId);
   }
 
-  linked({ page, pageId, source, kind }: Found<LinkSet>, target: Target, referrer: () => Referrer): void {
+  linked(set: Found<LinkSet>, index: number, target: Target): void {
+    const { page, pageId, source, kind } = set;
     const { url, endId, moved, verdict } = target;
     if (source !== 'sitemap') {
       if (endId !== pageId) this.reached(target);
     } else if (kind === 'page' && verdict.kind === 'good' && !this.#reached.has(endId)) {
-      this.#listed.set(endId, [target, referrer()]);
+      this.#listed.set(endId, [target, referrerOf(set, index)]);
     }
     // Browsers trust loopback addresses without TLS (Mixed Content, 4.4).
     const isMixed = kind === 'asset' && source !== 'sitemap' && url.startsWith('http:') && page.startsWith('https:');
     if (isMixed && !isLoopback(new URL(url))) {
-      this.#add('insecure-asset', target, 'An https page loads it over http.', referrer());
+      this.#add('insecure-asset', target, 'An https page loads it over http.', referrerOf(set, index));
     }
     if ('error' in verdict) return;
-    if (moved && referrer().text !== SHORTLINK_TEXT) {
-      this.#add('permanent-redirect', { ...target, status: moved.status }, `It has moved to ${moved.to}`, referrer());
+    if (moved && referrerOf(set, index).text !== SHORTLINK_TEXT) {
+      this.#add(
+        'permanent-redirect',
+        { ...target, status: moved.status },
+        `It has moved to ${moved.to}`,
+        referrerOf(set, index),
+      );
     }
     const heading = this.#softPages.get(endId);
     // Like a real 404 page, one that says it is missing offers links that nobody wrote.
     if (heading && !this.#softPages.has(pageId))
-      this.#add('soft-404', target, `It answers ${target.status}, but says "${heading}".`, referrer());
+      this.#add('soft-404', target, `It answers ${target.status}, but says "${heading}".`, referrerOf(set, index));
   }
 
   async addOrphans(view: RunView): Promise<void> {

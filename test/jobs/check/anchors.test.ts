@@ -22,6 +22,20 @@ test.each(['the site', 'another host'])('a fragment is sought behind the redirec
   );
 });
 
+test('a redirect page with words of its own is known in any spelling and encoding', async () => {
+  const meta = (name: string) => `<META HTTP-EQUIV="${name}" content="0;url=/new">Moved`;
+  const stubs = {
+    '/upper': meta('Refresh'),
+    '/reference': meta('re&#102;resh'),
+    '/utf-16': reply(Buffer.from(`\ufeff${meta('refresh')}`, 'utf16le'), { 'content-type': 'text/html' }),
+    '/header': reply('Moved', { refresh: '0;url=/new' }),
+    '/script': '<script>location.replace("/new")</script>Moved',
+  };
+  const start = links(...Object.keys(stubs).map((path) => `${path}#usage`));
+  const site = await serve({ '/': start, '/new': STUBS['/new'], ...stubs });
+  expect((await check(site.url)).brief).toEqual([]);
+});
+
 test('a page that only may leave is no redirect page, and redirect pages come to an end', async () => {
   const other = await otherHost({
     '*': (request, response) => reply(`<meta http-equiv=refresh content="0;url=${request.url}x">`)(request, response),

@@ -160,7 +160,7 @@ export function createRewriter(
       const text = localOf(url)?.href ?? (ABSOLUTE.test(href) ? href : url);
       return { url, text: text === href ? undefined : escapeForSpan(text, IN_ATTRIBUTE) };
     }
-    return cache.takerFor(body, page.href, `${new URL('.', page).href} ${folder}`, decide, edits);
+    return cache.takerFor(body, page.href, `${folderOf(page.href.replace(/[?#].*/s, ''))} ${folder}`, decide, edits);
   }
 
   async function editImports({ document }: Spans): Promise<Edit[]> {

@@ -18,6 +18,8 @@ export class Staging {
   readonly #prefix: string;
   readonly #name: string;
   readonly #folder: string;
+  /** The ids whose downloads have been put in files. It spares the others a look at the disk. */
+  readonly #inFiles: Set<number>;
   readonly log: BodyLog;
 
   static async open(root: string, { start, startedAt }: Run): Promise<Staging> {
@@ -32,6 +34,7 @@ export class Staging {
     this.#prefix = prefix;
     this.#name = name;
     this.#folder = join(root, name);
+    this.#inFiles = new Set(readdirSync(this.#folder).map(Number));
     this.log = new BodyLog(this.#folder);
   }
 
@@ -60,6 +63,7 @@ export class Staging {
   /** Opens a file for a download, in place of any that the resource has. */
   create(id: number): number {
     this.log.delete(id);
+    this.#inFiles.add(id);
     return openSync(this.pathOf(id), O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW);
   }
 
@@ -93,6 +97,6 @@ export class Staging {
   }
 
   #removeFile(id: number): void {
-    if (entryAt(this.pathOf(id))) rmSync(this.pathOf(id));
+    if (this.#inFiles.delete(id)) rmSync(this.pathOf(id), { force: true });
   }
 }

@@ -1,6 +1,6 @@
 // Arguments and options that set no setting, and so are not checked by the schema.
 import { existsSync } from 'node:fs';
-import { type Argument, InvalidArgumentError, type Option } from 'commander';
+import { type Argument, type Command, InvalidArgumentError, type Option } from 'commander';
 import { UsageError } from '../model/errors.js';
 import { suggest } from '../util/suggest.js';
 
@@ -38,6 +38,19 @@ export function spellOutRender(args: string[]): string[] {
   const isValue = (word = ''): boolean =>
     /^(never|auto|always)$/i.test(word) || (/^(?!localhost$)[a-z]+$/i.test(word) && !existsSync(word));
   return args.map((arg, index) => (arg === '--render' && !isValue(args[index + 1]) ? '--render=always' : arg));
+}
+
+/** Left empty, as by a shell variable that is not set, these would lose the run, scatter files, or pass any check. */
+const NEVER_EMPTY = ['--db', '--output', '--config', '--file', '--fail-on'];
+
+export function refuseEmpty(command: Command): void {
+  const flag = command.options.find(
+    (option) => NEVER_EMPTY.includes(option.long ?? '') && command.getOptionValue(option.attributeName()) === '',
+  );
+  if (!flag && !command.args.includes('')) return;
+  throw new UsageError('bad-usage', `${flag?.long ?? 'An argument'} is empty.`, {
+    hint: 'If it comes from a shell variable, check that the variable is set.',
+  });
 }
 
 /** The value of an argument that a flag can stand in for. */

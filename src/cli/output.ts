@@ -1,8 +1,21 @@
 // Standard output and output files: data, and nothing else.
+import { statSync } from 'node:fs';
+import { UsageError } from '../model/errors.js';
 import { isFile, writeFailure, writeOutputFile } from '../report/output-file.js';
+import { reasonOf } from '../util/file-errors.js';
 import { clearStatus } from './terminal.js';
 
 export { ClosedOutput, checkWritable, chooseFormat, isFile, type OutputChoice } from '../report/output-file.js';
+
+/** What is at a path that is to be written to, if anything is. */
+export function kindOf(path: string): 'folder' | 'file' | undefined {
+  try {
+    const found = statSync(path, { throwIfNoEntry: false });
+    return found && (found.isDirectory() ? 'folder' : 'file');
+  } catch (cause) {
+    throw new UsageError('bad-usage', `Cannot write ${path}: ${reasonOf(cause)}.`, { hint: 'Check the path.', cause });
+  }
+}
 
 /** Resolves once standard output has taken the data. */
 export function print(data: string | Uint8Array): Promise<void> {

@@ -2,7 +2,8 @@ import { Command, CommanderError } from 'commander';
 import { DraglineError, UsageError } from '../model/errors.js';
 import { VERSION } from '../model/version.js';
 import { withoutPassword } from '../store/location.js';
-import { spellOutRender } from './arguments.js';
+import { reasonOf } from '../util/file-errors.js';
+import { refuseEmpty, spellOutRender } from './arguments.js';
 import { COMMANDS } from './commands/index.js';
 import { EXIT } from './exit.js';
 import { examples } from './help.js';
@@ -44,10 +45,21 @@ function toUsageError({ message }: CommanderError): UsageError {
   return new UsageError('bad-usage', `${sentence}.`, { hint: advice ?? 'Add --help for usage and examples.' });
 }
 
+function describeError(error: unknown): Pick<DraglineError, 'code' | 'message' | 'hint'> {
+  if (error instanceof DraglineError) return error;
+  const { syscall, path, stack } = Object(error);
+  // A path can become unusable at any time after it was checked, and that is no bug.
+  if (syscall && path)
+    return {
+      code: 'file-failed',
+      message: `Cannot use ${path}: ${reasonOf(error)}.`,
+      hint: 'Check the path and its permissions.',
+    };
+  return { code: 'internal', message: String(stack ?? error), hint: 'This is a bug in Dragline.' };
+}
+
 async function reportError(error: unknown, asJson: boolean): Promise<void> {
-  const text = error instanceof Error ? (error.stack ?? error.message) : String(error);
-  const { code, message, hint } =
-    error instanceof DraglineError ? error : { code: 'internal', message: text, hint: 'This is a bug in Dragline.' };
+  const { code, message, hint } = describeError(error);
   if (asJson) (await import('../service/log.js')).createLog().error({ error: { code, message, hint } }, message);
   else printError(message, hint);
 }
@@ -64,6 +76,7 @@ export async function runProgram(args: string[]): Promise<number> {
     const program = await buildProgram((names) => names.includes(name));
     program.hook('preAction', (_, command) => {
       logsJson = command.opts().logFormat === 'json';
+      refuseEmpty(command);
     });
     await program.parseAsync(spellOutRender(args), { from: 'user' });
     return Number(process.exitCode ?? EXIT.done);

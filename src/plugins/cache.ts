@@ -9,6 +9,7 @@ import { deferredBody } from '../fetch/http/deferred-body.js';
 import { DraglineError, messageOf, UsageError } from '../model/errors.js';
 import { type FetchRequest, type FetchResponse, isRedirect, type ResponseBody } from '../model/http.js';
 import type { Plugin } from '../model/plugin.js';
+import { reasonOf } from '../util/file-errors.js';
 
 /** A streamed body is held in memory until it is whole. */
 const MAX_STREAMED = 64 * 1024 * 1024;
@@ -108,7 +109,7 @@ export function createPlugin(settings: Settings): Plugin {
       complain = warn;
       await mkdir(folder, { recursive: true }).catch((cause) => {
         const hint = 'Name another folder with --cache.';
-        throw new UsageError('bad-cache', `Cannot keep a cache in ${folder}: ${messageOf(cause)}.`, { hint, cause });
+        throw new UsageError('bad-cache', `Cannot keep a cache in ${folder}: ${reasonOf(cause)}.`, { hint, cause });
       });
     },
 

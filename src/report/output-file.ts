@@ -52,8 +52,9 @@ export function checkWritable(file: string | undefined, database?: string): void
   if (!isFile(file)) return;
   try {
     mkdirSync(dirname(file), { recursive: true });
-    const exists = existsSync(file);
-    if (exists && statSync(file).isDirectory()) throw new Error('it is a folder');
+    const found = statSync(file, { throwIfNoEntry: false });
+    const exists = found !== undefined;
+    if (found?.isDirectory() || /[\\/]$/.test(file)) throw new Error('it is a folder');
     const identity = (path: string): string =>
       existsSync(path) ? realpathSync(path) : `${realpathSync(dirname(file))}/${path.split(/[\\/]/).at(-1)}`;
     if (database && (exists || dirname(database) === dirname(file)) && identity(database) === identity(file))
@@ -81,7 +82,7 @@ export async function writeOutputFile(
     await writeFile(part, pieces);
     if (!isSpecial) await rename(part, target);
   } catch (error) {
-    if (!isSpecial) await rm(part, { force: true });
+    if (!isSpecial) await rm(part, { force: true }).catch(() => undefined);
     throw 'syscall' in Object(error) ? writeFailure(error, file) : error;
   }
 }

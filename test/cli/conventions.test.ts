@@ -6,6 +6,7 @@ import { workspace } from '../support/cli.js';
 import { links, serve, text } from '../support/server.js';
 
 const HELP = 'Add --help for usage and examples.';
+const UNSET = 'If it comes from a shell variable, check that the variable is set.';
 const NO_FOLDER = 'Check the path, and build the site first. If this is a host, write http:// or https:// before it.';
 
 async function afterCrawl() {
@@ -27,6 +28,10 @@ test.each([
   ['mirror localhost:1 -o -', 'A mirror cannot go to standard output.', 'Name a folder with -o.'],
   ['check C:\\missing', 'There is no folder C:\\missing.', NO_FOLDER],
   ['check c:/missing.md', 'There is no file c:/missing.md.', NO_FOLDER],
+  ['crawl localhost:1 --db=', '--db is empty.', UNSET],
+  ['check . --fail-on=', '--fail-on is empty.', UNSET],
+  ['sitemap ', 'An argument is empty.', UNSET],
+  ['links ./', 'Cannot read ./: it is a folder.', 'Check the path.'],
   ['links lost.html', 'Cannot read lost.html: no such file or directory.', 'Check the path.'],
 ])('`%s` is refused with a sentence and a next step', async (line, message, hint) => {
   expect(await workspace().run(line.split(' '))).toEqual({

@@ -16,7 +16,7 @@ export function define(command: Command): void {
     .option(...QUIET_OPTION)
     .addHelpText('after', examples(['backup backups/monday.db', 'backup shop-copy.db --db shop.db']))
     .action(async (file: string, { quiet }: { quiet?: boolean }) => {
-      if (file === '-' || file === '') {
+      if (file === '-') {
         throw new UsageError('bad-usage', 'A backup cannot go to standard output.', { hint: 'Name a file.' });
       }
       const { db } = configOfLayers(await readLayers());

@@ -1,4 +1,4 @@
-import { lstatSync, statSync } from 'node:fs';
+import { lstatSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { type Answer, requireSuccess } from '../../engine/url-fetcher.js';
@@ -6,7 +6,7 @@ import { UsageError } from '../../model/errors.js';
 import { printable } from '../../util/text.js';
 import { eitherOf } from '../arguments.js';
 import { examples } from '../help.js';
-import { checkWritable, print, writeOutput } from '../output.js';
+import { checkWritable, kindOf, print, writeOutput } from '../output.js';
 import { downloadName, FILE_SIZE_FLAG } from '../tools/download-name.js';
 import { addUrlFlags, startOf, withFetcher } from '../tools/url-command.js';
 
@@ -15,8 +15,7 @@ interface Options {
   force?: boolean;
 }
 
-const isFolder = (path: string): boolean =>
-  /[\\/]$/.test(path) || statSync(path, { throwIfNoEntry: false })?.isDirectory() === true;
+const isFolder = (path: string): boolean => kindOf(path) === 'folder' || /[\\/]$/.test(path);
 
 /** The server chooses this name, so it replaces nothing unasked, and never leads through a link. */
 function pathIn(folder: string, { url, response }: Answer, force: boolean): string {

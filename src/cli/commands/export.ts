@@ -1,4 +1,3 @@
-import { statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { Argument, type Command } from 'commander';
 import { UsageError } from '../../model/errors.js';
@@ -8,7 +7,7 @@ import { textFiles } from '../../report/text/files.js';
 import { anyCase, idOf, type RunName } from '../arguments.js';
 import { outputFlags } from '../flags.js';
 import { examples } from '../help.js';
-import { chooseFormat, isFile, type OutputChoice, writeOutput } from '../output.js';
+import { chooseFormat, isFile, kindOf, type OutputChoice, writeOutput } from '../output.js';
 import { addReading, RUN_OPTION } from '../reading.js';
 
 type Exportable = keyof typeof EXPORTS | 'sitemap' | 'markdown';
@@ -28,7 +27,7 @@ async function writeSitemap(view: RunView, { file, format }: OutputChoice, base:
 
 async function exportMarkdown(view: RunView, { file: folder, format }: OutputChoice): Promise<void> {
   chooseFormat({ format }, ['markdown']);
-  if (!isFile(folder) || statSync(folder, { throwIfNoEntry: false })?.isDirectory() === false) {
+  if (!isFile(folder) || kindOf(folder) === 'file') {
     const problem = isFile(folder) ? `${folder} is not a folder.` : '`export markdown` writes a file for each page.';
     throw new UsageError('bad-usage', problem, {
       hint: 'Name a folder with -o. `export pages` writes the same text as records.',

@@ -39,6 +39,7 @@ function withRecipeFlags<Base extends Config>(
   config: Base,
   { locale, ...flags }: ScrapeFlags & { locale?: string },
 ): Base {
+  validateConfig({ scrape: { locale } }, () => '--locale');
   const merged = { ...config, ...recipesFromFlags(flags) };
   const { scrape = [], cluster } = applyProfiles(merged);
   const recipes = [scrape].flat();

@@ -20,7 +20,7 @@ export const scopeShape = {
     .optional()
     .describe('The column of the `--input` file that holds the URLs: its heading, or its number from 1.'),
   fromRun: z
-    .union([z.int().min(1), z.literal('latest')])
+    .union([z.int().min(1), z.literal('latest')], { error: 'expected the number of a run, or latest' })
     .optional()
     .describe('Also starts from every URL in the scope that this earlier run found.'),
   scope: z

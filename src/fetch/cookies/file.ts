@@ -1,12 +1,12 @@
 // Reading and writing cookie files.
 
 import { randomUUID } from 'node:crypto';
-import { constants, existsSync } from 'node:fs';
+import { constants, existsSync, statSync } from 'node:fs';
 import { access, mkdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { describeSecretFile } from '../../config/secrets.js';
 import type { RunSessionSettings } from '../../config/sections/session.js';
-import { DraglineError, messageOf, UsageError } from '../../model/errors.js';
+import { DraglineError, UsageError } from '../../model/errors.js';
 import type { OriginStorage } from '../../model/session.js';
 import { reasonOf } from '../../util/file-errors.js';
 import { readTextFile, UNKNOWN_ENCODING } from '../../util/text-file.js';
@@ -35,9 +35,9 @@ async function prepareToSave(path: string): Promise<void> {
   try {
     await mkdir(dirname(path), { recursive: true });
     await access(dirname(path), constants.W_OK);
-    if (existsSync(path) && !(await stat(path)).isFile()) throw new Error('it is not a file');
+    if (statSync(path, { throwIfNoEntry: false })?.isFile() === false) throw new Error('it is not a file');
   } catch (cause) {
-    throw new UsageError('cookie-file-unwritable', `Cookies cannot be saved to ${path}: ${messageOf(cause)}.`, {
+    throw new UsageError('cookie-file-unwritable', `Cookies cannot be saved to ${path}: ${reasonOf(cause)}.`, {
       hint: 'Choose another path for cookieFile.save.',
       cause,
     });
@@ -71,8 +71,8 @@ export async function saveCookieFile(path: string, { cookies, storage }: CookieF
     await writeFile(draft, text, { mode: 0o600, flag: 'wx', flush: true });
     await rename(draft, path);
   } catch (cause) {
-    await rm(draft, { force: true });
-    throw new DraglineError('cookie-file-unwritable', `Cookies could not be saved to ${path}: ${messageOf(cause)}.`, {
+    await rm(draft, { force: true }).catch(() => undefined);
+    throw new DraglineError('cookie-file-unwritable', `Cookies could not be saved to ${path}: ${reasonOf(cause)}.`, {
       hint: 'Check the folder and the free space on its disk.',
       cause,
     });

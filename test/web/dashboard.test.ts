@@ -143,7 +143,15 @@ describeInBrowser('the dashboard', (open) => {
     const page = await open(service.signedIn);
     await press(page, 'New run');
     await page.getByLabel('Start URL').fill(site.url);
-    await page.getByRole('combobox', { name: 'Job' }).selectOption('scrape');
+    const job = page.getByRole('combobox', { name: 'Job' });
+    await job.selectOption('scrape');
+    expect(await job.locator('option').evaluateAll((options) => options.map(({ value }) => value))).toEqual([
+      'crawl',
+      'check',
+      'scrape',
+      'discover',
+    ]);
+    expect(await page.getByRole('combobox', { name: 'Scope' }).inputValue()).toBe('url');
     await page.getByLabel('Its fields').fill('title = h1');
     await press(page, 'Start run');
     await stateOf(page).toEqual(['Done']);

@@ -9,6 +9,7 @@ import { useAction } from './action.js';
 import { Alerts } from './alerts.js';
 import { BASE_PATH, call, SIGNED_OUT } from './api.js';
 import { RunPage } from './run.js';
+import { Jobs } from './run-form.js';
 import { Runs } from './runs.js';
 import { Schedules } from './schedules.js';
 import { isRefusal, SignIn } from './sign-in.js';
@@ -23,6 +24,7 @@ function Pages({ onSignOut }: { onSignOut(): void }): VNode {
   const troubles = [...(alerts.value ?? []), ...(sinks.value ?? [])].filter(
     ({ state }) => state === 'firing' || state === 'failing',
   );
+  const session = useLoad(() => call('getSession', {}), []);
   const { error, act } = useAction();
   const tabs = [
     { path: 'runs', name: 'Runs' },
@@ -30,7 +32,7 @@ function Pages({ onSignOut }: { onSignOut(): void }): VNode {
     { path: 'alerts', name: 'Alerts', count: troubles.length || undefined },
   ];
   return (
-    <>
+    <Jobs.Provider value={session.value?.jobs ?? []}>
       <header class="top">
         <div>
           <Brand />
@@ -50,7 +52,7 @@ function Pages({ onSignOut }: { onSignOut(): void }): VNode {
         {section === 'schedules' && <Schedules sinks={sinks} />}
         {section === 'alerts' && <Alerts alerts={alerts} sinks={sinks} />}
       </main>
-    </>
+    </Jobs.Provider>
   );
 }
 

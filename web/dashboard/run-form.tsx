@@ -1,5 +1,5 @@
-import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { createContext, type VNode } from 'preact';
+import { useContext, useState } from 'preact/hooks';
 import { UsageError } from '../../src/model/errors.js';
 import { Dialog } from '../parts/dialog.js';
 import { useLoad } from '../parts/load.js';
@@ -7,9 +7,12 @@ import { Loaded } from '../parts/states.js';
 import { call } from './api.js';
 import { Field, Form, Select, Tick, type Typed } from './form.js';
 
-const JOBS = { crawl: 'Map the site', check: 'Check its links', discover: 'Discover all URLs', scrape: 'Scrape items' };
+/** A profile of `crawl`, which is offered beside the jobs. */
+const DISCOVER = { name: 'discover', summary: 'Discover all URLs, also in scripts and forms', scope: 'site' };
 const SCOPES = { url: 'This URL', auto: 'Its folder', subtree: 'Its subtree', site: 'Its site', domain: 'Its domain' };
-const USUAL_SCOPES: Record<string, string> = { check: 'auto', scrape: 'url' };
+
+/** The jobs that the service takes. */
+export const Jobs = createContext<(typeof DISCOVER)[]>([]);
 
 /** The part of a configuration that a form can start from. */
 export interface Preset {
@@ -63,7 +66,8 @@ export function configOf({ start, profile, scope, pages, depth, rate, local, eac
 export function RunFields({ preset = {} }: { preset?: Preset }): VNode {
   const [job, setJob] = useState(String(preset.profile ?? 'crawl'));
   const recipe = typedRecipe(preset.scrape);
-  const [scope = USUAL_SCOPES[job] ?? 'site', setScope] = useState(preset.scope);
+  const jobs = [...useContext(Jobs), DISCOVER];
+  const [scope = jobs.find(({ name }) => name === job)?.scope ?? 'site', setScope] = useState(preset.scope);
   return (
     <>
       <Field
@@ -78,7 +82,10 @@ export function RunFields({ preset = {} }: { preset?: Preset }): VNode {
         <Select
           label="Job"
           name="profile"
-          options={{ ...(job in JOBS ? {} : { [job]: job }), ...JOBS }}
+          options={{
+            ...Object.fromEntries(jobs.map(({ name, summary }) => [name, summary])),
+            ...(!jobs.some(({ name }) => name === job) && { [job]: job }),
+          }}
           value={job}
           onChange={setJob}
         />

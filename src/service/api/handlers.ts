@@ -15,7 +15,7 @@ import type { Reader } from '../queries/reader.js';
 import type { Runner } from '../runs/runner.js';
 import { type Catalog, recipientOf } from '../schedules/catalog.js';
 import type { Scheduler } from '../schedules/scheduler.js';
-import { vetSubmission } from '../submission/vet.js';
+import { submittableJobs, vetSubmission } from '../submission/vet.js';
 import type { Access } from './access.js';
 import { readJson } from './body.js';
 import { openApiDocument } from './openapi.js';
@@ -54,7 +54,7 @@ export function createHandlers({
   metrics,
   lifecycle,
 }: ApiParts): Handlers {
-  const session = { version: VERSION, allowPrivate: operator.settings.service.allowPrivate };
+  const session = { version: VERSION, allowPrivate: operator.settings.service.allowPrivate, jobs: submittableJobs() };
   const bodyOf = (context: Context): Promise<unknown> => readJson(context, operator.settings.service.requestSize);
   const listSchedules = async (): Promise<ScheduleStatus[]> => (await catalog.list()).map(catalog.statusOf);
   const runAfter = (change: Promise<void>, id: number): Promise<RunStatus> => change.then(() => runner.status(id));

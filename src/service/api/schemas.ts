@@ -278,6 +278,9 @@ export const healthSchema = z
 export const sessionSchema = z.object({
   version: z.string(),
   allowPrivate: z.boolean().describe('Whether submitted runs may reach private addresses.'),
+  jobs: z
+    .array(z.object({ name: z.string(), summary: z.string(), scope: z.string().describe('Its default scope.') }))
+    .describe('The jobs that a submitted run may name as its `profile`.'),
 });
 
 export interface Page<Row> {

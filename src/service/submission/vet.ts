@@ -49,6 +49,19 @@ export async function vetSubmission(submitted: unknown, operator: Operator): Pro
   );
 }
 
+/** The jobs whose profile sets nothing that a submission may not. */
+export function submittableJobs(): { name: string; summary: string; scope: string }[] {
+  return Object.entries(JOBS).flatMap(([name, { summary }]) => {
+    const config = applyProfiles({ profile: name });
+    try {
+      refuseUnlisted(config);
+    } catch {
+      return [];
+    }
+    return { name, summary, scope: validateConfig(config).scope };
+  });
+}
+
 /** Vets a stored submission anew, since the operator may allow less than when it was made. */
 export function vetStored(stored: Config, operator: Operator): Promise<Config> {
   const { allowPrivate, allowAddresses, cluster, ...rest } = stored;

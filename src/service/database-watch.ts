@@ -7,6 +7,7 @@ import { formatDuration } from '../util/units.js';
 import type { AlertManager } from './alerts/manager.js';
 import type { Notice } from './alerts/notice.js';
 import type { Alert } from './api/schemas.js';
+import type { Clock } from './clock.js';
 
 const ANSWER_TIMEOUT_MS = 4000;
 /** A server that is back sooner than this, as after a restart, wakes nobody. */
@@ -41,11 +42,13 @@ export class DatabaseWatch {
   readonly #store: Store;
   readonly #alertManager: AlertManager;
   readonly #send: (notice: Notice) => void;
+  readonly #clock: Clock;
   readonly #checkFile: (() => void) | undefined;
   #outage: Outage | undefined;
   #checking: Promise<boolean> | undefined;
 
-  constructor(store: Store, alertManager: AlertManager, send: (notice: Notice) => void) {
+  constructor(store: Store, alertManager: AlertManager, send: (notice: Notice) => void, clock: Clock) {
+    this.#clock = clock;
     this.#store = store;
     this.#alertManager = alertManager;
     this.#send = send;
@@ -95,9 +98,9 @@ export class DatabaseWatch {
   }
 
   #onFailure(error: Failure): void {
-    const outage = { since: Date.now(), isTold: false, ...this.#outage, error };
+    const outage = { since: this.#clock.now(), isTold: false, ...this.#outage, error };
     this.#outage = outage;
-    if (outage.isTold || Date.now() - outage.since < GRACE_MS) return;
+    if (outage.isTold || this.#clock.now() - outage.since < GRACE_MS) return;
     outage.isTold = true;
     const alert = alertOf(outage);
     const { severity, message } = alert;
@@ -110,7 +113,7 @@ export class DatabaseWatch {
     if (!outage?.isTold) return;
     const at = new Date().toISOString();
     const alert: Alert = { ...alertOf(outage), state: 'resolved', resolvedAt: at };
-    const message = `The database is back, after ${formatDuration(Date.now() - outage.since)}.`;
+    const message = `The database is back, after ${formatDuration(this.#clock.now() - outage.since)}.`;
     this.#send({ event: 'resolved', severity: alert.severity, message, at, run: null, alert });
     // If it is gone again already, the next check says so.
     await this.#inTime(this.#alertManager.record(alert)).catch(() => undefined);

@@ -2,7 +2,6 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { getRequestListener } from '@hono/node-server';
 import type { Logger } from 'pino';
 import { checkClusterable } from '../cluster/clusterable.js';
@@ -20,6 +19,7 @@ import { Notifier } from './alerts/notifier.js';
 import { Access } from './api/access.js';
 import { createApp } from './api/app.js';
 import type { ApiParts } from './api/handlers.js';
+import { type Clock, SYSTEM_CLOCK } from './clock.js';
 import { DatabaseWatch } from './database-watch.js';
 import { listen, shut } from './listen.js';
 import { logPlugin } from './log.js';
@@ -42,6 +42,7 @@ export interface ServiceOptions {
   /** For the operator's own runs and webhooks. */
   env: Environment;
   log: Logger;
+  clock?: Clock | undefined;
 }
 
 export interface Service {
@@ -52,17 +53,19 @@ export interface Service {
   close(): Promise<void>;
 }
 
+type Context = ServiceOptions & { clock: Clock };
+
 interface ServiceBase {
   store: Store;
   operator: Operator;
   notifier: Notifier;
 }
 
-function assemble({ store, operator, notifier }: ServiceBase, { token, log }: ServiceOptions): ApiParts {
+function assemble({ store, operator, notifier }: ServiceBase, { token, log, clock }: Context): ApiParts {
   const metrics = new Metrics();
   const send = (notice: Notice): void => notifier.send(notice);
   const alertManager = new AlertManager(store.records, operator.settings.alerts.rules, send);
-  const database = new DatabaseWatch(store, alertManager, send);
+  const database = new DatabaseWatch(store, alertManager, send, clock);
   const runner = new Runner({
     store,
     operator,
@@ -113,17 +116,23 @@ async function repeat(
   task: () => Promise<unknown>,
   intervalMs: number,
   signal: AbortSignal,
-  log: Logger,
+  { log, clock }: Context,
 ): Promise<void> {
-  while (await sleep(intervalMs, true, { signal }).catch(() => false)) {
+  while (
+    await clock.sleep(intervalMs, signal).then(
+      () => true,
+      () => false,
+    )
+  ) {
     await task().catch((cause) => log.error({ error: toFailure(cause, 'internal') }, 'upkeep failed'));
   }
 }
 
-async function start(options: ServiceOptions): Promise<Service> {
-  const { config, env, log } = options;
+async function start(given: ServiceOptions): Promise<Service> {
+  const options = { ...given, clock: given.clock ?? SYSTEM_CLOCK };
+  const { config, env, log, clock } = options;
   const operator = createOperator(config, env);
-  const notifier = await Notifier.open(operator, log);
+  const notifier = await Notifier.open(operator, log, clock);
   const store = await openStore(operator.settings.db, { create: true });
   const parts = assemble({ store, operator, notifier }, options);
   const { runner, catalog, scheduler, alertManager, database, metrics, lifecycle } = parts;
@@ -134,7 +143,7 @@ async function start(options: ServiceOptions): Promise<Service> {
   const sweep = (isStart = false): Promise<void> => runner.adopt(isStart).then(() => alertManager.tidy());
   // The log has the outage once, and needs no line from each task at each turn.
   const upkeep = (task: () => Promise<void>, intervalMs: number): Promise<void> =>
-    repeat(async () => (database.error ? undefined : task()), intervalMs, closing.signal, log);
+    repeat(async () => (database.error ? undefined : task()), intervalMs, closing.signal, options);
   let tasks: Promise<void>[] = [];
   let closed: Promise<void> | undefined;
 
@@ -155,7 +164,7 @@ async function start(options: ServiceOptions): Promise<Service> {
     await catalog.load(notifier);
     await sweep(true);
     tasks = [
-      repeat(() => database.check(), WATCH_INTERVAL_MS, closing.signal, log),
+      repeat(() => database.check(), WATCH_INTERVAL_MS, closing.signal, options),
       upkeep(() => scheduler.tick(), SCHEDULE_INTERVAL_MS),
       upkeep(() => watch(parts), WATCH_INTERVAL_MS),
       upkeep(sweep, SWEEP_INTERVAL_MS),

@@ -4,7 +4,7 @@ import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
 import { describePostgres, PASSWORD } from '../support/postgres.js';
 import { eventually } from '../support/wait.js';
-import { gatedSite, service, webhook } from './harness.js';
+import { fastService, gatedSite, service, webhook } from './harness.js';
 
 /** Goes through an outage, which lasts for as long as the work that `cutOff` is given, with a run under way. */
 async function expectOutageTold(
@@ -12,7 +12,7 @@ async function expectOutageTold(
   cutOff: (db: string, work: () => Promise<void>) => Promise<void>,
 ) {
   const [hook, site] = await Promise.all([webhook(), gatedSite(2)]);
-  const api = await service({ db, alerts: { rules: [], to: { webhook: hook.url } } });
+  const api = await fastService({ db, alerts: { rules: [], to: { webhook: hook.url } } });
   const readiness = async () => (await fetch(`${api.url}/ready`)).status;
   const metrics = async () => (await api.ask('GET', '/metrics')).text.split('\n');
   const told = () => hook.notices().map(({ event, alert }) => `${event} ${alert.kind} ${alert.severity}`);

@@ -3,6 +3,7 @@ import { pino } from 'pino';
 import { expect, onTestFinished } from 'vitest';
 import { mergeConfig } from '../../src/config/merge.js';
 import type { Config } from '../../src/config/schema.js';
+import { type Clock, SYSTEM_CLOCK } from '../../src/service/clock.js';
 import { startService } from '../../src/service/service.js';
 import { type Handler, links, reply, serve, tempFolder, text } from '../support/server.js';
 import { eventually } from '../support/wait.js';
@@ -48,13 +49,26 @@ export function client(url: string, token = TOKEN) {
 }
 
 /** A service in this process, for the length of the current test. It may reach the test's own servers. */
-export async function service(given: Config = {}, env: Record<string, string> = {}) {
+export async function service(given: Config = {}, env: Record<string, string> = {}, clock?: Clock) {
   const config = mergeConfig({ db: join(tempFolder(), 'service.db'), service: { port: 0, allowPrivate: true } }, given);
   const logged: Record<string, unknown>[] = [];
   const log = pino({}, { write: (line) => logged.push(JSON.parse(line)) });
-  const { url, close } = await startService({ config, token: TOKEN, env, log });
+  const { url, close } = await startService({ config, token: TOKEN, env, log, clock });
   onTestFinished(close);
   return { ...client(url), close, logged, db: config.db };
+}
+
+/** A service whose upkeep, retries and grace periods take a tenth of their time. */
+export function fastService(given: Config = {}) {
+  const start = SYSTEM_CLOCK.now();
+  return service(
+    given,
+    {},
+    {
+      now: () => start + (SYSTEM_CLOCK.now() - start) * 10,
+      sleep: (ms, signal) => SYSTEM_CLOCK.sleep(ms / 10, signal),
+    },
+  );
 }
 
 /** A site of `count` pages besides its first, none of which past the `open` first ones answers until it is let. */

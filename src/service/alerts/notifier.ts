@@ -7,6 +7,7 @@ import type { WebhookSettings } from '../../config/sections/service.js';
 import { importDefault } from '../../config/user-module.js';
 import { DraglineError, toFailure, UsageError } from '../../model/errors.js';
 import type { SinkStatus } from '../api/schemas.js';
+import type { Clock } from '../clock.js';
 import type { Operator } from '../operator.js';
 import { reachOf } from '../submission/vet.js';
 import { linkOf, type Notice } from './notice.js';
@@ -33,14 +34,15 @@ export class Notifier {
   onOutcome: (sink: string, outcome: 'delivered' | 'failed') => void = () => undefined;
   readonly #operator: Operator;
   readonly #log: Logger;
+  readonly #clock: Clock;
   readonly #sinks: Sink[] = [];
   readonly #bySchedule = new Map<string, { key: string; sink: Sink }>();
   readonly #deliveries = new Set<Promise<unknown>>();
   readonly #closing = new AbortController();
 
   /** Refuses sinks that cannot work, so that it shows when the service starts and not when it is needed. */
-  static async open(operator: Operator, log: Logger): Promise<Notifier> {
-    const notifier = new Notifier(operator, log);
+  static async open(operator: Operator, log: Logger, clock: Clock): Promise<Notifier> {
+    const notifier = new Notifier(operator, log, clock);
     for (const [index, to] of operator.settings.alerts.to.entries()) {
       const name = `alerts.to[${index}]`;
       notifier.#sinks.push('module' in to ? await moduleSink(name, to.module) : notifier.#webhookSink(name, to, false));
@@ -48,9 +50,10 @@ export class Notifier {
     return notifier;
   }
 
-  private constructor(operator: Operator, log: Logger) {
+  private constructor(operator: Operator, log: Logger, clock: Clock) {
     this.#operator = operator;
     this.#log = log;
+    this.#clock = clock;
   }
 
   get statuses(): SinkStatus[] {
@@ -102,7 +105,7 @@ export class Notifier {
   }
 
   async close(): Promise<void> {
-    const patience = sleep(DRAIN_MS, undefined, { signal: this.#closing.signal }).catch(() => undefined);
+    const patience = this.#clock.sleep(DRAIN_MS, this.#closing.signal).catch(() => undefined);
     await Promise.race([Promise.all(this.#deliveries), patience]);
     this.#closing.abort();
   }
@@ -128,7 +131,7 @@ export class Notifier {
     const env = submitted ? {} : this.#operator.env;
     const url = webhookUrl(resolveSecret(webhook, env));
     const config = submitted ? reachOf(this.#operator.settings) : { allowPrivate: true };
-    const channel = new Webhook({ url, config, env, signal: this.#closing.signal }, format);
+    const channel = new Webhook({ url, config, env, signal: this.#closing.signal }, format, this.#clock);
     return { channel, status: { name, target: channel.host, format: channel.format, ...UNUSED } };
   }
 

@@ -1,9 +1,9 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { WebhookFormat } from '../../config/sections/service.js';
 import { retryAfter } from '../../fetch/retry.js';
 import { codeOf, DraglineError, UsageError } from '../../model/errors.js';
 import { isHttp } from '../../model/url.js';
 import { formatDuration } from '../../util/units.js';
+import { type Clock, SYSTEM_CLOCK } from '../clock.js';
 import { type StandaloneFetchOptions, withStandaloneFetch } from '../standalone-fetch.js';
 import { FORMATS, formatOf } from './formats.js';
 import type { Notice } from './notice.js';
@@ -27,11 +27,13 @@ export class Webhook {
   readonly host: string;
   readonly format: WebhookFormat;
   readonly #options: StandaloneFetchOptions;
+  readonly #clock: Clock;
   #notBefore = 0;
   #waiting = 0;
   #last: Promise<unknown> = Promise.resolve();
 
-  constructor({ url, config, ...options }: StandaloneFetchOptions, format = formatOf(url)) {
+  constructor({ url, config, ...options }: StandaloneFetchOptions, format = formatOf(url), clock = SYSTEM_CLOCK) {
+    this.#clock = clock;
     const bare = new URL(url);
     bare.username = bare.password = '';
     // As a start URL, it has its user name and password sent as Basic authentication.
@@ -76,13 +78,13 @@ export class Webhook {
   async #deliver(notice: Notice, onRetry: (error: unknown) => void): Promise<void> {
     const { signal } = this.#options;
     for (const delay of [...RETRY_DELAYS_MS, undefined]) {
-      while (this.#pauseMs > 0 && this.#pauseMs <= MAX_PAUSE_MS) await sleep(this.#pauseMs + 1, undefined, { signal });
+      while (this.#pauseMs > 0 && this.#pauseMs <= MAX_PAUSE_MS) await this.#clock.sleep(this.#pauseMs + 1, signal);
       try {
         return await this.post(notice);
       } catch (error) {
         if (delay === undefined || error instanceof Refusal || codeOf(error) === 'address-forbidden') throw error;
         onRetry(error);
-        await sleep(delay, undefined, { signal });
+        await this.#clock.sleep(delay, signal);
       }
     }
   }

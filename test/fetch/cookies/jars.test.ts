@@ -1,5 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { numbered, openClient } from '../../support/client.js';
 import { reply, serve } from '../../support/server.js';
 
@@ -33,9 +32,11 @@ test("a configured Cookie header is joined by the jar's other cookies", async ()
 
 test('Max-Age counts from when the cookie was set, though it is in use', async () => {
   const { sentTo } = await setUp(['a=1; Max-Age=1']);
-  await sleep(600);
+  vi.useFakeTimers({ toFake: ['Date'] });
+  onTestFinished(() => void vi.useRealTimers());
+  vi.setSystemTime(Date.now() + 600);
   await sentTo('/');
-  await sleep(600);
+  vi.setSystemTime(Date.now() + 600);
   expect(await sentTo('/')).toBeUndefined();
 });
 

@@ -6,7 +6,7 @@ import { AlertManager } from '../../../src/service/alerts/manager.js';
 import { openStore } from '../../../src/store/open.js';
 import { links, reply, serve, tempFolder, text } from '../../support/server.js';
 import { eventually } from '../../support/wait.js';
-import { gatedSite, service, webhook } from '../harness.js';
+import { fastService, gatedSite, service, webhook } from '../harness.js';
 
 const told = (notices: { event: string; alert: { kind: string } }[]) =>
   notices.map(({ event, alert }) => `${event} ${alert.kind}`).sort();
@@ -111,7 +111,7 @@ test('sinks that throw, hang or answer badly harm no crawl and no other sink', a
     { webhook: `${refusing.url}secret-path` },
     { webhook: shaky.url },
   ];
-  const api = await service({ alerts: { rules: [{ when: 'memory', over: '1MB' }], to } });
+  const api = await fastService({ alerts: { rules: [{ when: 'memory', over: '1MB' }], to } });
   await eventually(() => expect(told(shaky.notices())).toEqual(['alert memory', 'alert memory']));
   await api.crawl({ start: site.url });
   expect(api.logged.filter(({ msg }) => msg === 'notice not delivered')).toMatchObject([

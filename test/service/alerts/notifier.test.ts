@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
 import { links, reply, serve, text } from '../../support/server.js';
 import { eventually } from '../../support/wait.js';
-import { service, webhook } from '../harness.js';
+import { fastService, service, webhook } from '../harness.js';
 
 const AT_ONCE = [{ when: 'memory', over: '1MB', severity: 'info' }] as const;
 
 test('a webhook that fails shows in the health and the metrics, until a test notice gets through', async () => {
   const hook = await webhook(text('no such channel', 404));
-  const api = await service({ alerts: { rules: [...AT_ONCE], to: { webhook: `${hook.url}secret-path` } } });
+  const api = await fastService({ alerts: { rules: [...AT_ONCE], to: { webhook: `${hook.url}secret-path` } } });
   const metrics = async () => (await api.ask('GET', '/metrics')).text.split('\n');
   const sink = { name: 'alerts.to[0]', target: hook.host };
   const lastError = { code: 'webhook-failed', message: `The webhook on ${hook.host} answered 404.` };
@@ -36,7 +36,9 @@ test('a webhook that fails shows in the health and the metrics, until a test not
 
 test('a webhook that gives no answer is failing, and its URL stays secret', async () => {
   const hook = await webhook((request) => request.socket.destroy());
-  const api = await service({ alerts: { rules: [...AT_ONCE], to: { webhook: `${hook.url}secret-path?secret-key` } } });
+  const api = await fastService({
+    alerts: { rules: [...AT_ONCE], to: { webhook: `${hook.url}secret-path?secret-key` } },
+  });
   await eventually(async () => expect(await api.get('/api/sinks')).toMatchObject([{ state: 'failing' }]));
   expect((await api.ask('GET', '/health/detailed')).text).not.toContain('secret-');
 });

@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { links, serve } from '../../support/server.js';
 import { eventually } from '../../support/wait.js';
-import { gatedSite, service } from '../harness.js';
+import { fastService, gatedSite, service } from '../harness.js';
 
 const idsOf = async (api: Awaited<ReturnType<typeof service>>) =>
   (await api.get('/api/runs')).rows.map(({ id }: { id: number }) => id).reverse();
@@ -26,14 +26,14 @@ test('old runs go and the file shrinks, but not those that are to run, or that a
   await first.close();
   const size = statSync(first.db as string).size;
 
-  const second = await service({ ...config, db: first.db, service: { maxRuns: 1, keep: '1ms' } });
+  const second = await fastService({ ...config, db: first.db, service: { maxRuns: 1, keep: '1ms' } });
   await eventually(async () => expect((await second.get('/api/schedules/it')).runs).toEqual([2, 3]));
   expect(await idsOf(second)).toEqual([2, 3, 5, 6]);
   expect(statSync(first.db as string).size).toBeLessThan(size / 2);
 });
 
 test('a number keeps that many of the runs that have ended', async () => {
-  const [api, site] = await Promise.all([service({ service: { keep: 2 } }), serve({ '/': 'home' })]);
+  const [api, site] = await Promise.all([fastService({ service: { keep: 2 } }), serve({ '/': 'home' })]);
   for (const _ of [1, 2, 3]) await api.crawl({ start: site.url });
   await eventually(async () => expect(await idsOf(api)).toEqual([2, 3]));
 });

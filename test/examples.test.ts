@@ -1,16 +1,17 @@
 import { execFile } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
+import { gzipSync } from 'node:zlib';
 import { parse as parseCsv } from 'csv-parse/sync';
 import type { DefaultTreeAdapterTypes as Parse5 } from 'parse5';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { jsonl, workspace } from './support/cli.js';
 import { elementsOf } from './support/elements.js';
 import { serveFolder } from './support/folder.js';
 import { describeWith, MANUALS } from './support/needs.js';
-import { reply, serve, tempFolder } from './support/server.js';
+import { links, reply, serve, tempFolder } from './support/server.js';
 
 const example = (name: string) => fileURLToPath(new URL(`../examples/${name}`, import.meta.url));
 const run = async (name: string, ...args: string[]) =>
@@ -69,6 +70,60 @@ test('save-images saves the small images of the pages in a sitemap', async () =>
   const [host = ''] = readdirSync(folder);
   expect(readdirSync(join(folder, host))).toEqual(['tea.png']);
   expect(readFileSync(join(folder, host, 'tea.png'), 'utf8')).toBe('small');
+});
+
+describe('the plugin seo-audit', () => {
+  const page = (title: string, more = '') =>
+    `<title>${title}</title><meta name=description content=About><h1>Heading</h1>${more}`;
+  const long = `<p>${'word '.repeat(100)}`;
+
+  function withOptions(options: object) {
+    const space = workspace();
+    const plugins = [{ use: example('seo-audit.mjs'), options }];
+    writeFileSync(join(space.cwd, 'dragline.json'), JSON.stringify({ plugins }));
+    return space;
+  }
+
+  test('lists the pages that have problems and no others, across a resume', async () => {
+    const site = await serve({
+      '/': page('Home', links('/bare', '/copy', '/hidden', '/packed', '/tea', '/twin')),
+      '/bare': '<p>Nothing',
+      '/copy': page('Tea', '<link rel=canonical href=/tea>'),
+      '/hidden': '<meta name=robots content=noindex>',
+      '/packed': reply(gzipSync(page('Packed', long)), { 'content-encoding': 'gzip' }),
+      '/tea': page('Tea'),
+      '/twin': page('Tea'),
+    });
+    const { run, cwd } = withOptions({ file: 'audit.jsonl', compressAbove: 200 });
+    await run(['crawl', site.url, '--max-pages', '2']);
+    expect((await run(['resume', '--max-pages', '100'])).stderr).toContain('Pages with SEO problems: 4.');
+    const linkedFrom = [site.url];
+    expect(jsonl(readFileSync(join(cwd, 'audit.jsonl'), 'utf8'))).toEqual([
+      { url: site.url, title: 'Home', problems: ['uncompressed'], linkedFrom: [] },
+      {
+        url: `${site.url}bare`,
+        title: null,
+        problems: ['missing-title', 'missing-description', 'missing-h1'],
+        linkedFrom,
+      },
+      {
+        url: `${site.url}tea`,
+        title: 'Tea',
+        problems: ['duplicate-title'],
+        linkedFrom: expect.arrayContaining(linkedFrom),
+      },
+      { url: `${site.url}twin`, title: 'Tea', problems: ['duplicate-title'], linkedFrom },
+    ]);
+  });
+
+  test.each([{ file: 'missing/audit.jsonl' }, { compressAbove: 'big' }])(
+    'refuses %j before any request',
+    async (options) => {
+      const site = await serve({});
+      const { code, stderr } = await withOptions(options).run(['crawl', site.url]);
+      expect([code, stderr, site.log]).toEqual([2, expect.stringContaining('seo-audit'), []]);
+    },
+  );
 });
 
 describeWith('the Python manual', existsSync(MANUALS.python), 'the Python manual, counted by parse5', () => {

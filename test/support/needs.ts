@@ -4,6 +4,8 @@ import { describe, test } from 'vitest';
 
 /** `describe` for tests that need something installed: skipped without it, and a failure in CI. */
 export function describeWith(what: string, present: unknown, name: string, body: () => void) {
+  // `npm run test:unit` is as quick on a machine that has everything as on one that has nothing.
+  if (process.env.MODE === 'unit') return describe(name, () => test.skip(`needs ${what}`));
   if (present) return describe(name, body);
   return describe(name, () => {
     test.skipIf(process.env.CI !== 'true')(`needs ${what}`, () => {

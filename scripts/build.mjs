@@ -5,11 +5,13 @@ import { chmodSync, copyFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 import { bundleCommand } from './bundle.mjs';
 import { embedFiles } from './embed.mjs';
+import { vendorCheerio } from './vendor.mjs';
 
 rmSync('dist', { recursive: true, force: true });
 try {
   execSync('tsc', { stdio: 'inherit' });
   copyFileSync('src/util/lazy-packages.cjs', 'dist/util/lazy-packages.cjs');
+  await vendorCheerio();
   await bundleCommand();
   await build({
     entryPoints: ['web/report/report.*', 'web/dashboard/dashboard.*'],

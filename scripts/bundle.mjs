@@ -15,8 +15,12 @@ const ownModules = {
         ? { path: '../model/errors.js', external: true }
         : undefined,
     );
-    // The files behind this one would make the command slower to load.
+    // The files behind these two would make the command slower to load.
     bundler.onResolve({ filter: /\/built-files\.js$/ }, () => ({ path: '../util/built-files.js', external: true }));
+    bundler.onResolve({ filter: /\/vendor\/cheerio\// }, () => ({
+      path: '../vendor/cheerio/slim.cjs',
+      external: true,
+    }));
     // Each module keeps its own address, from which it finds other files.
     bundler.onLoad({ filter: /\.js$/ }, ({ path }) => {
       const own = relative('dist', path).replaceAll(sep, '/');

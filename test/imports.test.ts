@@ -76,8 +76,11 @@ test('the folders that do no I/O import none', () => {
 test('the packages that the source imports are the dependencies', () => {
   const { dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
   const used = imports.flatMap(({ target }) => /^(?!node:)(@[\w.-]+\/)?\w[\w.-]*/.exec(target)?.[0] ?? []);
+  // cheerio is built in (scripts/vendor.mjs), so what it loads takes its place.
+  const ofCheerio = readFileSync('dist/vendor/cheerio/slim.cjs', 'utf8').match(/(?<=require\(")[\w-]+(?=")/g) ?? [];
+  const needed = used.flatMap((name) => (name === 'cheerio' ? ofCheerio : name));
   // The declarations that we publish need Node's types.
-  expect([...new Set([...used, '@types/node'])].sort()).toEqual(
+  expect([...new Set([...needed, '@types/node'])].sort()).toEqual(
     Object.keys({ ...dependencies, ...optionalDependencies }).sort(),
   );
 });

@@ -19,10 +19,11 @@ export function onPath(program: string) {
   return folders.map((folder) => join(folder, program)).find((path) => existsSync(path));
 }
 
-/** Tests on one folder of the public conformance data. */
+/** Tests on one folder of the public conformance data. A clone does not have it, so without it CI skips them too. */
 export function describeConformance(folder: string, name: string, body: (path: string) => void) {
   const root = process.env.CONFORMANCE_DIR;
-  describeWith('CONFORMANCE_DIR', root, name, () => body(join(root as string, folder)));
+  if (root) describeWith('CONFORMANCE_DIR', root, name, () => body(join(root, folder)));
+  else describe(name, () => test.skip('needs CONFORMANCE_DIR'));
 }
 
 /** Real sites, from Debian's packages python3.11-doc and openjdk-17-doc. */

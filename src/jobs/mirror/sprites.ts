@@ -1,9 +1,10 @@
 // From file://, a browser refuses a <use> of another file. So the shapes that a page uses are copied into it.
 import { createHash } from 'node:crypto';
-import type { CheerioAPI } from 'cheerio';
+import type { CheerioAPI } from 'cheerio/slim';
 import type { Element } from 'domhandler';
 import { decodeBody } from '../../discover/charset.js';
 import { escapeForSpan, type LinkSpan } from '../../discover/spans.js';
+import lazy from '../../util/lazy-packages.cjs';
 import { LruCache } from '../../util/lru-cache.js';
 import { type Edit, insertion } from './edits.js';
 import { EMBED_MARK, type ReadFile } from './embed.js';
@@ -113,7 +114,7 @@ export function createSpriteReader(read: ReadFile): (file: SavedFile) => Promise
   return async (file) => {
     const known = sprites.get(file.path);
     if (known) return known;
-    const { load } = await import('cheerio/slim');
+    const { load } = lazy.cheerio();
     const { text } = decodeBody(read(file), {}, 'image/svg+xml');
     return sprites.set(file.path, new Sprite(load(text, { xml: true }), file.path));
   };

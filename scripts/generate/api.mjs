@@ -55,7 +55,8 @@ export function apiReport(entry, values) {
   const found = new Map();
   function visit(file, name) {
     const key = `${name} ${file}`;
-    if (found.has(key)) return;
+    // What is vendored is another package's API.
+    if (found.has(key) || /dist.vendor./.test(file)) return;
     const { declared, imported } = readDeclarations(file);
     if (imported.has(name)) return visit(...imported.get(name));
     if (!declared.has(name)) return;

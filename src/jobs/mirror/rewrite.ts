@@ -130,7 +130,7 @@ export function createRewriter(
       if (local && kind === 'asset') {
         const isSprite =
           tag?.name === 'use' && isHtml(document.mediaType) && local.file.contentType === 'image/svg+xml';
-        const sprite = isSprite ? await readSprite(local.file) : undefined;
+        const sprite = isSprite ? readSprite(local.file) : undefined;
         if (sprite?.idOf(fragment ?? '')) {
           uses.push({ link, sprite });
           continue;

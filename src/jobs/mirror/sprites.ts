@@ -109,9 +109,9 @@ export interface SpriteUse {
   sprite: Sprite;
 }
 
-export function createSpriteReader(read: ReadFile): (file: SavedFile) => Promise<Sprite> {
+export function createSpriteReader(read: ReadFile): (file: SavedFile) => Sprite {
   const sprites = new LruCache<string, Sprite>(CACHED_SPRITES);
-  return async (file) => {
+  return (file) => {
     const known = sprites.get(file.path);
     if (known) return known;
     const { load } = lazy.cheerio();

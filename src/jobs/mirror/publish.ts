@@ -1,5 +1,5 @@
 // Moves a finished run's files into the mirror. Doing it again after a crash or a power cut gives the same folder.
-import { renameSync, rmSync, writeFileSync } from 'node:fs';
+import { renameSync } from 'node:fs';
 import { unlink } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
@@ -12,9 +12,15 @@ import { folderOf } from './local-urls.js';
 import { createReusedBuffer, type FileRange, readInto } from './reused-buffer.js';
 import { createRewriter } from './rewrite.js';
 import type { Staging } from './staging.js';
-import { syncFiles, syncFolders } from './sync.js';
+import { createSynced, syncFolders } from './sync.js';
 
 const FILES_PER_BATCH = 128;
+
+/** A file as it is to be in the copy, on its way to the disk. */
+interface Draft {
+  path: string;
+  synced: Promise<void>;
+}
 
 export interface Publication {
   root: string;
@@ -44,35 +50,36 @@ export async function publish(publication: Publication): Promise<Record<string, 
   const isDocument = (file: SavedFile): boolean => file.size <= rewriteLimit && isRewritable(file);
   const sizes: Record<string, number> = {};
 
-  /** Gives the path of the file as it is to be in the copy, unless it lies ready. */
-  async function draft(file: SavedFile): Promise<string | undefined> {
+  /** Undefined for a file that lies ready as it is. */
+  async function draft(file: SavedFile): Promise<Draft | undefined> {
     const body = readInto(allocate, sourceOf(file));
     const keepLinks = (error: unknown): void => warn(`${file.path} keeps its links: ${messageOf(error)}`);
     const rewritten = isDocument(file) ? await rewrite(file, body).catch(keepLinks) : undefined;
     if (isDocument(file)) sizes[file.path] = (rewritten ?? body).length;
     if (!rewritten && !isLogged(file)) return undefined;
-    const path = staging.pathOf(`${file.id}-draft`);
-    if (entryAt(path)) rmSync(path);
-    writeFileSync(path, rewritten ?? body, { flag: 'wx' });
-    return path;
+    const path = staging.draftPathOf(file.id);
+    const synced = createSynced(path, rewritten ?? body);
+    // A failure is met when the batch moves in, and must not count as unhandled until then.
+    synced.catch(() => {});
+    return { path, synced };
   }
 
-  async function draftAll(batch: SavedFile[]): Promise<Map<SavedFile, string>> {
-    const drafts = new Map<SavedFile, string>();
+  async function draftAll(batch: SavedFile[]): Promise<Map<SavedFile, Draft>> {
+    const drafts = new Map<SavedFile, Draft>();
     for (const file of batch.filter((file) => isDocument(file) || isLogged(file))) {
-      const path = await draft(file);
-      if (path) drafts.set(file, path);
+      const made = await draft(file);
+      if (made) drafts.set(file, made);
       await nextTurn();
     }
     return drafts;
   }
 
   /** A download is removed only once what takes its place is sure to be there. */
-  async function moveIn(batch: SavedFile[], drafts: Map<SavedFile, string>): Promise<void> {
-    await syncFiles([...drafts.values()]);
+  async function moveIn(batch: SavedFile[], drafts: Map<SavedFile, Draft>): Promise<void> {
+    await Promise.all(Array.from(drafts.values(), ({ synced }) => synced));
     const changed = batch.filter((file) => file.isStaged || drafts.has(file));
     for (const file of changed) {
-      renameSync(drafts.get(file) ?? sourceOf(file).path, targetOf(file));
+      renameSync((drafts.get(file) ?? sourceOf(file)).path, targetOf(file));
       waiting.delete(file);
     }
     await syncFolders(changed.map((file) => dirname(targetOf(file))));
@@ -91,6 +98,7 @@ export async function publish(publication: Publication): Promise<Record<string, 
     await moving;
   }
 
+  staging.removeDrafts();
   await syncFolders(makeFolders(root, new Set(layout.files.map(({ path }) => dirname(path)))));
   const present = layout.files.filter((file) => file.isStaged || entryAt(targetOf(file))?.isFile());
   const missing = layout.files.length - present.length;

@@ -42,6 +42,16 @@ export class Staging {
     return `${this.#folder}/${name}`;
   }
 
+  /** Where a file is written as it is to be in the copy. */
+  draftPathOf(id: number): string {
+    return this.pathOf(`${id}-draft`);
+  }
+
+  /** Removes those that a crash has left. */
+  removeDrafts(): void {
+    for (const name of readdirSync(this.#folder)) if (name.endsWith('-draft')) rmSync(this.pathOf(name));
+  }
+
   ids(): Set<number> {
     return new Set([...readdirSync(this.#folder).map(Number), ...this.log.ids()]);
   }

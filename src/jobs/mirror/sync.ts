@@ -1,5 +1,5 @@
 // Gets what has been written onto the disk itself, so that it outlasts a power cut.
-import { closeSync, fsync, openSync } from 'node:fs';
+import { closeSync, fsync, openSync, writeFileSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { codeOf } from '../../model/errors.js';
 
@@ -8,21 +8,34 @@ const AT_ONCE = 64;
 /** Windows cannot sync a folder, and some network file systems can sync nothing. */
 const UNSUPPORTED = /^(?:EISDIR|EPERM|EINVAL|ENOTSUP)$/;
 
-async function syncOne(path: string, flags: string): Promise<void> {
-  let file: number | undefined;
+const fsyncAsync = promisify(fsync);
+
+function unlessUnsupported(error: unknown): void {
+  if (!UNSUPPORTED.test(codeOf(error))) throw error;
+}
+
+const syncAndClose = (file: number): Promise<void> =>
+  fsyncAsync(file)
+    .catch(unlessUnsupported)
+    .finally(() => closeSync(file));
+
+const syncOne = async (path: string, flags: string): Promise<void> => syncAndClose(openSync(path, flags));
+
+/** Makes a new file. The bytes are written when this returns, and are on the disk when its promise resolves. */
+export function createSynced(path: string, bytes: Buffer): Promise<void> {
+  const file = openSync(path, 'wx');
   try {
-    file = openSync(path, flags);
-    await promisify(fsync)(file);
+    writeFileSync(file, bytes);
   } catch (error) {
-    if (!UNSUPPORTED.test(codeOf(error))) throw error;
-  } finally {
-    if (file !== undefined) closeSync(file);
+    closeSync(file);
+    throw error;
   }
+  return syncAndClose(file);
 }
 
 async function syncAll(paths: string[], flags: string): Promise<void> {
   for (let from = 0; from < paths.length; from += AT_ONCE) {
-    await Promise.all(paths.slice(from, from + AT_ONCE).map((path) => syncOne(path, flags)));
+    await Promise.all(paths.slice(from, from + AT_ONCE).map((path) => syncOne(path, flags).catch(unlessUnsupported)));
   }
 }
 

@@ -64,6 +64,9 @@ test('a killed update leaves the old copy, and resuming it gives the folder of a
   child.kill('SIGKILL');
   await ended;
   expect(readTree(home)).toEqual(old);
+  // As a kill in the last step leaves them.
+  const staging = join(folder, readdirSync(folder).find((name) => name.startsWith('.')) ?? '');
+  for (let id = 1; id < 10; id++) writeFileSync(join(staging, `${id}-draft`), 'half');
   expect((await run(['resume'])).code).toBe(0);
   const { stderr } = await run(['mirror', site.url]);
   expect(stderr).toContain(`Open ${join('mirror', `127.0.0.1_${site.port}`, 'index.html')}`);

@@ -43,7 +43,7 @@ export class Download implements ResponseBody {
   saved: Saved | undefined;
   readonly #body: ResponseBody;
   readonly #to: Destination;
-  #saving: Promise<Buffer | undefined> | undefined;
+  #saving: Promise<unknown> | undefined;
 
   constructor(body: ResponseBody, to: Destination) {
     this.#body = body;
@@ -56,8 +56,12 @@ export class Download implements ResponseBody {
 
   /** A body that is too large to be parsed is still saved. */
   async bytes(limit: number): Promise<Buffer> {
-    this.#saving = this.#save(limit);
-    const whole = await this.#saving;
+    let whole: Buffer | undefined;
+    // The promise lives until the commit, and must not keep the body alive.
+    this.#saving = this.#save(limit).then((body) => {
+      whole = body;
+    });
+    await this.#saving;
     if (!whole) throw tooLarge(limit);
     return whole;
   }

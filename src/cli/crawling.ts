@@ -63,7 +63,11 @@ async function readList(file: string, layers: Layers, { logFormat }: Verbosity):
 
 /** Adds the flags that start a run. The function that it gives makes the configuration, with the command's own profile. */
 export function addCrawling(command: Command, own?: FlagGroups): (urls: string[]) => Promise<Config & { db: string }> {
-  command.option('-i, --input <file>', 'read start URLs from a text, CSV or .xlsx file; - is standard input');
+  command.addOption(
+    new Option('-i, --input <file>', 'read start URLs from a text, CSV or .xlsx file; - is standard input').helpGroup(
+      'Input:',
+    ),
+  );
   const readLayers = addRunFlags(command, { ...own, Input: INPUT_FLAGS });
   return async (urls) => {
     const layers = await readLayers();

@@ -14,7 +14,7 @@ import { printError } from './terminal.js';
 export async function buildProgram(wanted: (names: string[]) => boolean): Promise<Command> {
   const program = new Command('dragline')
     .description(
-      'Crawl websites, find broken links, scrape data, save offline copies and detect changes.\nEvery crawl is saved in a database.',
+      'Crawl websites, find broken links, scrape data, save offline copies and detect changes. Every crawl is saved in a database.',
     )
     .version(VERSION)
     .exitOverride()

@@ -9,7 +9,10 @@ export function diskFailure(error: unknown): unknown {
   const message = `Cannot write the mirror: ${messageOf(error)}.`;
   return /^(ENOSPC|EDQUOT)$/.test(codeOf(error))
     ? new DraglineError('disk-full', message, { hint: 'Free some space, and resume the run.', cause: error })
-    : new UsageError('mirror-unwritable', message, { hint: 'Mend that, or name another place.', cause: error });
+    : new UsageError('mirror-unwritable', message, {
+        hint: 'Check the path and its permissions, or name another one.',
+        cause: error,
+      });
 }
 
 /** What is at a path itself: a link is not followed. */

@@ -1,5 +1,5 @@
 // From the files and folders on a command line to the settings that have them checked.
-import { existsSync, statSync } from 'node:fs';
+import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { mergeConfig } from '../../../config/merge.js';
@@ -7,6 +7,7 @@ import type { Config } from '../../../config/schema.js';
 import type { SiteFolder } from '../../../config/sections/check.js';
 import { UsageError } from '../../../model/errors.js';
 import { parseStartUrl } from '../../../model/url.js';
+import { reasonOf } from '../../../util/file-errors.js';
 import { openMount } from './disk.js';
 import { unignoredFiles } from './gitignore.js';
 import { type Mount, withSlashes } from './mount.js';
@@ -25,12 +26,25 @@ type Unplaced = Omit<SiteFolder, 'url'>;
 
 const isPage = (path: string): boolean => MARKDOWN_FILE.test(path) || HTML_FILE.test(path);
 
+/** A check of a file that cannot be read would find no links, and pass. */
+function requireReadable(path: string): string {
+  try {
+    accessSync(path, constants.R_OK);
+    return path;
+  } catch (cause) {
+    throw new UsageError('bad-folder', `Cannot read ${path}: ${reasonOf(cause)}.`, {
+      hint: 'Check its permissions.',
+      cause,
+    });
+  }
+}
+
 /** The file or folder that an argument names, or nothing if it is a URL. */
 export function pathNamed(argument: string): string | undefined {
   const path = argument.startsWith('file:///') ? fileURLToPath(argument) : argument;
   if (path.includes('://')) return undefined;
   if (existsSync(path)) {
-    if (statSync(path).isDirectory() || isPage(path)) return path;
+    if (statSync(path).isDirectory() || isPage(path)) return requireReadable(path);
     throw new UsageError('bad-folder', `${path} is neither Markdown nor HTML.`, {
       hint: 'Name a .md or .html file, or a folder. A list of URLs goes with --input.',
     });

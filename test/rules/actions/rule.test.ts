@@ -177,7 +177,7 @@ test.each(['crawl', 'check', 'mirror'])('%s changes nothing, says so, and goes o
   const { code, stderr } = await run([job, site.url, ...cookie]);
   expect([code, site.paths()]).toEqual([0, ['/', '/go']]);
   expect(stderr).toContain('Skipped 2 links that may change the site');
-  if (job === 'check') expect(stderr).toMatch(/Left out.*2 links/);
+  if (job === 'check') expect(stderr).toMatch(/Not checked.*2 links/);
   if (job !== 'crawl') return;
   expect((await run(['explain', '/posts/7/delete'])).stdout).toContain('its path has the command "delete"');
   await run(['resume', '--follow-actions', ...cookie]);

@@ -5,10 +5,12 @@ import * as library from '../dist/index.js';
 import { apiReport } from './generate/api.mjs';
 import { commandReference } from './generate/commands.mjs';
 import { configurationReference } from './generate/configuration.mjs';
+import { skimModule } from './generate/skim.mjs';
 
 const NOTE = '<!-- Made by `npm run generate`. -->\n\n';
 const files = {
   'schema.json': `${JSON.stringify(jsonSchema(), null, 2)}\n`,
+  'src/discover/html/skim-module.ts': await skimModule(),
   'docs/reference/commands.md': NOTE + (await commandReference()),
   'docs/reference/configuration.md': NOTE + configurationReference(jsonSchema()),
   'docs/reference/api.md': NOTE + apiReport('dist/index.d.ts', Object.keys(library)),

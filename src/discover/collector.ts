@@ -1,6 +1,9 @@
 import { DraglineError, type Failure } from '../model/errors.js';
 import type { Link, MalformedLink, Position } from '../model/link.js';
 import { detach, plural } from '../util/text.js';
+import { seek } from './html/bytes.js';
+import { anchorText } from './html/link-text.js';
+import type { TakePlainLink } from './html/references.js';
 import { mailtoAddresses } from './mailto.js';
 import { asksNofollow } from './nofollow.js';
 import { locate } from './positions.js';
@@ -9,6 +12,7 @@ import type { Collector, DiscoveryOptions, Document, Findings, LinkOptions, Link
 import { urlBudget } from './url-budget.js';
 
 const NO_OPTIONS: LinkOptions = {};
+const HASH_SIGN = 0x23;
 const LONGEST_MALFORMED = 2048;
 
 /** Gathers one document's findings from one source after another. */
@@ -49,15 +53,39 @@ export class LinkCollector implements Collector {
   link(href: string, options = NO_OPTIONS): void {
     const base = options.base ?? this.#document.base;
     if (!this.positions && href.startsWith('#') && base === this.#document.url && !options.method) return;
-    if (base !== this.#base || this.#resolve === undefined) {
-      this.#base = base;
-      this.#resolve = this.#resolver(base, this.#document.markup.codec.encodeQuery);
-    }
-    const target = this.#resolve(href);
+    const target = this.#resolveAgainst(base)(href);
     if (target === undefined) this.#addMalformed(href, options);
     else if (target.type === 'link') this.#addLink(target, href, options);
     else if (target.type === 'mail') for (const address of mailtoAddresses(target.url)) this.email(address);
   }
+
+  /**
+   * Takes a plain link of the document as `link` would, if its href has been resolved before. That makes no string of
+   * the href, and serves nine links in ten of most sites.
+   */
+  readonly takePlainLink: TakePlainLink = (start, end, tagEnd) => {
+    const { base, url, markup } = this.#document;
+    if (!this.positions && markup.bytes[start] === HASH_SIGN && start < end && base === url) return true;
+    const pathEnd = seek(markup.view, HASH_SIGN, start, end);
+    const target = this.#resolveAgainst(base).known(markup.view, start, pathEnd);
+    if (target?.type !== 'link') return false;
+    if (!this.positions) {
+      this.#add({ url: target.url, source: this.#source, kind: 'page' }, target);
+      return true;
+    }
+    const fragment = pathEnd === end ? undefined : fragmentOf(markup.slice({ start: pathEnd, end }));
+    const text = anchorText(markup, tagEnd);
+    // All at once, since an object that grows is copied.
+    // biome-ignore format: one shape
+    const link: Link = {
+      url: target.url, source: this.#source, kind: 'page',
+      fragment: fragment && detach(fragment), text: detach(text) || undefined, line: 0, column: 0,
+    };
+    this.#add(link, target);
+    this.#placed.push(link);
+    this.#offsets.push(start);
+    return true;
+  };
 
   email(address: string): void {
     if (this.#emails.has(address)) return;
@@ -70,31 +98,43 @@ export class LinkCollector implements Collector {
   }
 
   finish(): Findings {
-    const { body, markup } = this.#document;
-    if (this.#placed.length > 0) locate(this.#placed, this.#offsets, body, markup.codec);
+    if (this.#placed.length > 0) locate(this.#placed, this.#offsets, this.#document.markup);
     return { links: this.#links, emails: [...this.#emails], malformed: this.#malformed, error: this.#error };
   }
 
+  #resolveAgainst(base: URL): Resolve {
+    if (base !== this.#base || this.#resolve === undefined) {
+      this.#base = base;
+      this.#resolve = this.#resolver(base, this.#document.markup.codec.encodeQuery);
+    }
+    return this.#resolve;
+  }
+
   #addLink(target: Target, href: string, options: LinkOptions): void {
-    this.#spend(target.url);
-    const links = this.#links;
     const link: Link = { url: target.url, source: this.#source, kind: options.kind ?? 'page' };
     // A site asks before a link to another one too, only to say that the visitor is leaving.
     if (options.action && target.url.startsWith(`${this.#document.url.origin}/`))
       Object.assign(link, { kind: 'action', source: `${this.#source}:${options.action}` });
     if (options.guess ?? this.#speculative) link.guess = true;
-    if (options.nofollow || this.#nofollow) link.nofollow = true;
+    if (options.nofollow) link.nofollow = true;
     if (options.method !== undefined) link.method = options.method;
     if (options.body !== undefined) link.body = detach(options.body);
     if (options.bodyType !== undefined) link.bodyType = options.bodyType;
-    if (!this.positions && target.slot < links.length && isRepeat(link, links[target.slot] as Link)) return;
-    this.#checkRoom();
-    target.slot = links.length;
-    links.push(link);
+    this.#add(link, target);
     if (!this.positions) return;
     const fragment = fragmentOf(href);
     if (fragment !== undefined) link.fragment = detach(fragment);
     this.#place(link, options);
+  }
+
+  #add(link: Link, target: Target): void {
+    this.#spend(target.url);
+    const links = this.#links;
+    if (this.#nofollow) link.nofollow = true;
+    if (!this.positions && target.slot < links.length && isRepeat(link, links[target.slot] as Link)) return;
+    this.#checkRoom();
+    target.slot = links.length;
+    links.push(link);
   }
 
   #addMalformed(href: string, options: LinkOptions): void {

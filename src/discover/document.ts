@@ -31,7 +31,7 @@ export async function openDocument(
   const scanOf = (bytes: Buffer): [Scan, TextSummary | undefined] => {
     const xml = mediaType !== 'text/html';
     const text = withText && input.body && isHtml(mediaType) ? new VisibleText(bytes, xml) : undefined;
-    return [scanHtml(isMarkup(mediaType) ? bytes : NO_BODY, { wanted, xml, text }), text?.summary()];
+    return [scanHtml(isMarkup(mediaType) ? bytes : NO_BODY, { wanted, xml, text, skims: true }), text?.summary()];
   };
   const [scan, summary] = scanOf(body);
   const codec = body.length === 0 ? UTF8 : await loadCodec({ body, headers, mediaType, scan });

@@ -60,11 +60,12 @@ export function withoutHistory(html: string): string {
 export function setHistoryApart(document: Document, links: Link[]): number | undefined {
   const { headers, body, markup, base, mediaType } = document;
   // A file on a disk is the same for every visitor, and so is spared the search.
-  const ranges = headers['last-modified'] ? [] : findHistory(body.toString('latin1'));
+  const ranges = headers['last-modified'] ? [] : findHistory(markup.latin1);
   if (ranges.length === 0) return undefined;
 
+  const xml = mediaType !== 'text/html';
   const [inside, outside] = [new Set<string>(), new Set<string>()];
-  for (const tag of markup.scan.tags) {
+  for (const tag of scanHtml(body, { wanted: FOR_LINKS, xml }).tags) {
     const urls = ranges.some(({ start, end }) => tag.start >= start && tag.start < end) ? inside : outside;
     for (const name of ['href', 'src']) {
       const href = markup.attribute(tag, name);
@@ -73,7 +74,7 @@ export function setHistoryApart(document: Document, links: Link[]): number | und
   }
   for (const link of links) if (inside.has(link.url) && !outside.has(link.url)) link.source = 'history';
 
-  const [rest, xml] = [Buffer.from(withoutHistory(document.text)), mediaType !== 'text/html'];
+  const rest = Buffer.from(withoutHistory(document.text));
   const text = new VisibleText(rest, xml);
   scanHtml(rest, { wanted: FOR_LINKS, xml, text });
   return text.summary().hash;

@@ -1,28 +1,24 @@
 import { isAscii } from 'node:buffer';
 import type { Position } from '../model/link.js';
 import type { Codec } from './codec.js';
-import { seek, viewOf } from './html/bytes.js';
-
-const LINE_FEED = 0x0a;
-const CARRIAGE_RETURN = 0x0d;
+import type { Markup } from './html/markup.js';
 
 /** Gives each item the line and column of its byte offset, in one pass over the body. */
-export function locate(items: Partial<Position>[], offsets: number[], body: Buffer, codec: Codec): void {
+export function locate(items: Partial<Position>[], offsets: number[], { bytes: body, latin1, codec }: Markup): void {
   const order = offsets.map((_, index) => index).sort((a, b) => (offsets[a] as number) - (offsets[b] as number));
-  const view = viewOf(body);
-  const lineBreak = body.includes(LINE_FEED) ? LINE_FEED : CARRIAGE_RETURN;
+  const lineBreak = latin1.includes('\n') ? '\n' : '\r';
   const ascii = isAscii(body);
   let line = 1;
   let column = 1;
-  let at = body.toString('latin1', 0, 3) === '\xef\xbb\xbf' ? 3 : 0;
-  let lineEnd = seek(view, lineBreak, 0, body.length);
+  let at = latin1.startsWith('\xef\xbb\xbf') ? 3 : 0;
+  let lineEnd = latin1.indexOf(lineBreak);
   for (const index of order) {
     const offset = Math.max(at, offsets[index] as number);
-    while (lineEnd < body.length && lineEnd < offset) {
+    while (lineEnd !== -1 && lineEnd < offset) {
       line++;
       column = 1;
       at = lineEnd + 1;
-      lineEnd = seek(view, lineBreak, at, body.length);
+      lineEnd = latin1.indexOf(lineBreak, at);
     }
     column += ascii ? offset - at : countCharacters(body, at, offset, codec);
     at = offset;

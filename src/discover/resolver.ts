@@ -1,5 +1,7 @@
 import { detach } from '../util/text.js';
 import type { Codec } from './codec.js';
+import { HrefCache } from './href-cache.js';
+import { viewOf } from './html/bytes.js';
 import { OBFUSCATED_MAILTO, revealMailto } from './mailto.js';
 
 /** Where an href leads. */
@@ -12,14 +14,22 @@ export interface Target {
   slot: number;
 }
 
-/** Undefined for an href that is not a URL. */
-export type Resolve = (href: string) => Target | undefined;
+/** Resolves hrefs against one base. */
+export interface Resolve {
+  /** Undefined for an href that is not a URL. */
+  (href: string): Target | undefined;
+  /** The same for a page's bytes up to any `#`, if they have been resolved before and need no decoding. */
+  known(bytes: DataView, start: number, end: number): Target | undefined;
+}
 
-/** Gives the function that resolves hrefs against one base. */
 export type Resolver = (base: URL, encodeQuery?: Codec['encodeQuery']) => Resolve;
 
-const CAPACITY = 40_000;
+const CAPACITY = 50_000;
 const LONGEST_CACHED = 512;
+/** `../` as three bytes of a little-endian word. */
+const STEP_UP = 0x2f2e2e;
+/** Such an href reads the same as bytes and as text, in any page, and with any fragment after it. */
+const LITERAL = /^[!-%'-~]*$/;
 const INERT = /^(?:javascript|vbscript|data|blob|about):/;
 /** These keep the base's file name, so its folder alone does not decide them: ``, `?page=2`, `http:?page=2`. */
 const KEEPS_FILE_NAME = /^[\0- ]*(?:h[a-z\t\n\r]+:[\0- ]*)?(?:[?#]|$)/i;
@@ -27,60 +37,77 @@ const KEEPS_FILE_NAME = /^[\0- ]*(?:h[a-z\t\n\r]+:[\0- ]*)?(?:[?#]|$)/i;
 const PLAIN_PATH = /^(?:\/|(?:\.\.\/)*)(?:[\w-][\w.-]*\/)*[\w-][\w.-]*\/?$/;
 const PLAIN_FRAGMENT = /^[!#-;=?-_a-~]*$/;
 
+/** Where an href that is a string becomes a key. UTF-8 takes at most three bytes for a code unit. */
+const KEY = Buffer.alloc(3 * LONGEST_CACHED);
+const KEY_VIEW = viewOf(KEY);
+
 /**
  * Resolves as `new URL` does. The pages of one folder repeat each other's hrefs, so results are kept by folder, and
  * a repeat gets the very same string, whose hash V8 has already worked out.
  */
 export function createResolver(capacity = CAPACITY): Resolver {
-  const folders = new Map<string, Map<string, Target>>();
-  let size = 0;
+  const cache = new HrefCache<Target>(capacity);
+  const folders = new Map<string, number>();
+  // Numbers are not used again, since a base from before the cache was emptied may still hold one.
+  let lastNumber = 0;
 
-  function cacheOf(folder: string): Map<string, Target> {
-    if (size >= capacity) {
-      folders.clear();
-      size = 0;
+  function numberOf(folder: string): number {
+    let number = folders.get(folder);
+    if (number === undefined) {
+      number = ++lastNumber % 2 ** 29;
+      folders.set(detach(folder), number);
     }
-    let cache = folders.get(folder);
-    if (cache === undefined) {
-      cache = new Map();
-      folders.set(detach(folder), cache);
-      size++;
-    }
-    return cache;
+    return number;
   }
 
   return (base, encodeQuery) => {
     const { href: baseHref, protocol, pathname } = base;
-    if (protocol !== 'http:' && protocol !== 'https:') return (href) => parse(href, baseHref);
+    if (protocol !== 'http:' && protocol !== 'https:')
+      return Object.assign((href: string) => parse(href, baseHref), { known: () => undefined });
+    if (cache.isFull || folders.size > capacity / 4) {
+      cache.clear();
+      folders.clear();
+    }
     const root = baseHref.indexOf('/', protocol.length + 2);
     const folder = baseHref.slice(0, root + pathname.lastIndexOf('/') + 1);
-    const caches = [cacheOf(folder)];
+    const numbers = [numberOf(folder)];
     let itself: Target | undefined;
 
-    return (written) => {
+    /** Pages all over a site climb to the same few folders, so what follows `../` is kept with the folder it reaches. */
+    function folderAt(steps: number): number {
+      while (numbers.length <= steps) numbers.push(numberOf(`${above(folder, root, numbers.length)} from below`));
+      return numbers[steps] as number;
+    }
+
+    function resolve(written: string): Target | undefined {
       const href = withoutFragment(encodeQuery ? withEncodedQuery(written, encodeQuery) : written);
       if (href === '') {
         itself ??= parse(href, baseHref);
         return itself;
       }
-      // Pages all over a site climb to the same few folders, so what follows `../` is kept with the folder it reaches.
-      const steps = stepsUp(href);
-      caches[steps] ??= cacheOf(`${above(folder, root, steps)} from below`);
-      const cache = caches[steps] as Map<string, Target>;
-      const key = href.slice(3 * steps);
-      const known = cache.get(key);
-      if (known !== undefined) return known;
       if (href.endsWith(OBFUSCATED_MAILTO))
         return { url: revealMailto(fragmentOf(written) ?? ''), type: 'mail', slot: 0 };
       if (href.length > LONGEST_CACHED) return parse(href, baseHref);
+      const steps = stepsUp(href);
       const plain = PLAIN_PATH.test(href);
+      // The rest are kept under the negative number, where `known` does not look.
+      const number = plain || LITERAL.test(href) ? folderAt(steps) : ~folderAt(steps);
+      const end = KEY.write(href);
+      const kept = cache.get(number, KEY_VIEW, 3 * steps, end);
+      if (kept !== undefined) return kept;
       const target = plain ? join(folder, root, href) : parse(href, baseHref);
-      if (target && size < capacity && (plain || !KEEPS_FILE_NAME.test(href))) {
-        cache.set(detach(key), target);
-        size++;
-      }
+      if (target && (plain || !KEEPS_FILE_NAME.test(href))) cache.add(number, KEY_VIEW, 3 * steps, end, target);
       return target;
+    }
+
+    resolve.known = (bytes: DataView, start: number, end: number): Target | undefined => {
+      if (end - start > LONGEST_CACHED) return undefined;
+      if (end === start) return itself;
+      let at = start;
+      while (at + 4 <= end && (bytes.getInt32(at, true) & 0xffffff) === STEP_UP) at += 3;
+      return cache.get(folderAt((at - start) / 3), bytes, at, end);
     };
+    return resolve;
   };
 }
 

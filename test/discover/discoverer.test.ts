@@ -223,3 +223,23 @@ describeConformance('zap-links', 'ZAP’s link cases', (folder) => {
     }
   });
 });
+
+test.each([false, true])(
+  'a link that is looked up by its bytes is the one that its text gives (positions: %s)',
+  async (positions) => {
+    const pieces = ['../', 'a', 'b/', '?', '#', ' ', '&amp;', 'amp;', '&#35;', '&', 'é', '/', 'mailto:', 'x:'];
+    const urls = ['/d/e/one', '/d/e/two?q', '/d/three', '/four'].map((path) => `http://site.test${path}`);
+    const [byBytes, byText] = [discovererFor({ positions }), discovererFor({ positions })];
+    await fc.assert(
+      fc.asyncProperty(fc.array(soup(pieces, 4), { maxLength: 8 }), fc.constantFrom(...urls), async (hrefs, url) => {
+        // A `name` keeps a link from being a plain one, and an unknown attribute of its length does not.
+        const page = (attribute: string) =>
+          inputOf([...hrefs, ...hrefs].map((href) => `<a ${attribute} href="${href}"> An <b>é</b></a>\n`).join(''), {
+            url,
+          });
+        expect(await byBytes.discover(page('nome'))).toEqual(await byText.discover(page('name')));
+      }),
+      { numRuns: 1500 },
+    );
+  },
+);

@@ -1,6 +1,7 @@
 import { type Codec, UTF8 } from '../codec.js';
 import { type Excerpt, type References, readExcerpt } from '../excerpt.js';
 import { FOR_LINKS } from './attributes.js';
+import { viewOf } from './bytes.js';
 import { type Range, type Scan, scanHtml, type Tag } from './scanner.js';
 
 const NOT_LITERAL = /[\0\r&\x80-\xff]/;
@@ -10,11 +11,14 @@ const LONGEST_BASE = 8192;
 /** A scanned page, and the way to read its values. */
 export class Markup {
   readonly bytes: Buffer;
+  readonly view: DataView;
   readonly scan: Scan;
   readonly codec: Codec;
+  #latin1: string | undefined;
 
   constructor(bytes: Buffer, codec: Codec, scan: Scan = scanHtml(bytes, { wanted: FOR_LINKS })) {
     this.bytes = bytes;
+    this.view = viewOf(bytes);
     this.codec = codec;
     this.scan = scan;
   }
@@ -30,6 +34,18 @@ export class Markup {
 
   value(range: Range, references: References = 'attribute'): string {
     const raw = this.bytes.toString('latin1', range.start, range.end);
+    return NOT_LITERAL.test(raw) ? this.excerpt(range, references).text : raw;
+  }
+
+  /** The page, a character for each byte. */
+  get latin1(): string {
+    this.#latin1 ??= this.bytes.toString('latin1');
+    return this.#latin1;
+  }
+
+  /** As `value`, and several times as fast for many values of a page, but the result may keep the whole page alive. */
+  slice(range: Range, references: References = 'attribute'): string {
+    const raw = this.latin1.slice(range.start, range.end);
     return NOT_LITERAL.test(raw) ? this.excerpt(range, references).text : raw;
   }
 

@@ -5,24 +5,32 @@ import { parseRefresh } from '../refresh.js';
 import { isNofollow, kindOfRelation } from '../relations.js';
 import { URL_ATTRIBUTES } from './attributes.js';
 import type { Markup } from './markup.js';
-import type { Attribute, Tag } from './scanner.js';
+import { type Attribute, plainLinkAt, type Tag } from './scanner.js';
 import { parseSrcset } from './srcset.js';
 
-/** Visits the URLs in a page's attributes, but for `style` and `srcdoc`. */
-export function visitAttributeUrls(markup: Markup, visit: Visit): void {
-  for (const tag of markup.scan.tags) {
-    for (const attribute of tag.attributes) {
-      const kind = URL_ATTRIBUTES.get(attribute.name)?.get(tag.name);
-      if (kind !== undefined) {
-        visitAttribute(markup, tag, attribute, kind, visit);
-      } else if (
-        attribute.name === 'content' &&
-        tag.name === 'meta' &&
-        markup.keyword(tag, 'http-equiv') === 'refresh'
-      ) {
-        visitMentions(markup.excerpt(attribute), parseRefresh, 'page', tag, visit);
-      }
+/** Is offered a plain link's `href` and the end of its tag, and says whether it has dealt with it. */
+export type TakePlainLink = (start: number, end: number, tagEnd: number) => boolean;
+
+/** Visits the URLs in a page's attributes, in their order, but for `style`, `srcdoc` and what `take` takes. */
+export function visitAttributeUrls(markup: Markup, visit: Visit, take?: TakePlainLink): void {
+  const { tags, plainLinks: plain } = markup.scan;
+  for (let [tag, link] = [0, 0]; tag <= tags.length; tag++) {
+    const next = tag < tags.length ? (tags[tag] as Tag) : undefined;
+    const before = next?.start ?? markup.bytes.length;
+    for (; link < plain.length && (plain[link] as number) < before; link += 4) {
+      if (take?.(plain[link + 2] as number, plain[link + 3] as number, plain[link + 1] as number)) continue;
+      visitTag(markup, plainLinkAt(markup.scan, link), visit);
     }
+    if (next) visitTag(markup, next, visit);
+  }
+}
+
+function visitTag(markup: Markup, tag: Tag, visit: Visit): void {
+  for (const attribute of tag.attributes) {
+    const kind = URL_ATTRIBUTES.get(attribute.name)?.get(tag.name);
+    if (kind !== undefined) visitAttribute(markup, tag, attribute, kind, visit);
+    else if (attribute.name === 'content' && tag.name === 'meta' && markup.keyword(tag, 'http-equiv') === 'refresh')
+      visitMentions(markup.excerpt(attribute), parseRefresh, 'page', tag, visit);
   }
 }
 

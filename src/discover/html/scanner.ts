@@ -2,6 +2,7 @@ import { seek, viewOf } from './bytes.js';
 import { ForeignContent, STEERING_ATTRIBUTES } from './foreign.js';
 import { findName, type NameTable, nameTable, readName, spells } from './names.js';
 import { commentEnd, RAW_TEXT, rawTextEnd } from './raw-text.js';
+import { Skimmer } from './skimmer.js';
 import type { Attribute, Range, Tag } from './tag.js';
 import { TEXT_SWITCHES, type VisibleText } from './visible-text.js';
 
@@ -9,6 +10,8 @@ export type { Attribute, Range, Tag };
 
 export interface Scan {
   tags: Tag[];
+  /** The tags `<a href>` that skimming has kept out of `tags`: the start and end of each, and then of its value. */
+  plainLinks: number[];
   /** The content of each `<style>`. In a foreign one, character references count, unless it is a CDATA section. */
   styles: (Range & { escaped: boolean })[];
   /** Each from just past its `<!--` up to its `>`. */
@@ -19,6 +22,8 @@ export interface Scan {
 export interface ScanOptions {
   /** Keeps these attributes alone, and only the tags that have one. Without it, everything is kept. */
   wanted?: NameTable | undefined;
+  /** With `wanted`, has WebAssembly pass over what is ordinary. Plain links are then numbers, and not objects. */
+  skims?: boolean;
   /** XHTML or SVG: no element holds raw text. */
   xml?: boolean;
   /** Is given what stands between the tags, which is otherwise skipped. */
@@ -72,24 +77,46 @@ export function scanHtml(bytes: Buffer, options: ScanOptions = {}): Scan {
   return scanner.scan;
 }
 
+/** The tag that stands at an index of `Scan.plainLinks`. */
+export function plainLinkAt({ plainLinks }: Scan, index: number): Tag {
+  const at = (field: number): number => plainLinks[index + field] as number;
+  return {
+    name: 'a',
+    start: at(0),
+    end: at(1),
+    attributes: [{ name: 'href', start: at(2), end: at(3) }],
+    foreign: false,
+  };
+}
+
+const skimmers = new Map<NameTable, Skimmer | undefined>();
+
+function skimmerFor(wanted: NameTable): Skimmer | undefined {
+  if (!skimmers.has(wanted)) skimmers.set(wanted, Skimmer.create(SWITCHES, wanted));
+  return skimmers.get(wanted);
+}
+
 class Scanner {
-  readonly scan: Scan = { tags: [], styles: [], comments: [], doctype: undefined };
+  readonly scan: Scan = { tags: [], plainLinks: [], styles: [], comments: [], doctype: undefined };
   readonly #bytes: Buffer;
   readonly #view: DataView;
   readonly #wanted: NameTable | undefined;
   readonly #xml: boolean;
   readonly #text: VisibleText | undefined;
+  readonly #skimmer: Skimmer | undefined;
   #foreign: ForeignContent | undefined;
   /** These two describe the tag last read. */
   #attributes: Attribute[] | undefined;
   #selfClosing = false;
 
-  constructor(bytes: Buffer, { wanted, xml = false, text }: ScanOptions) {
+  constructor(bytes: Buffer, { wanted, xml = false, text, skims }: ScanOptions) {
     this.#bytes = bytes;
     this.#view = viewOf(bytes);
     this.#wanted = wanted;
     this.#xml = xml;
     this.#text = text;
+    this.#skimmer = skims && wanted && !xml ? skimmerFor(wanted) : undefined;
+    this.#skimmer?.reset();
   }
 
   run(): void {
@@ -99,6 +126,8 @@ class Scanner {
     const text = this.#text;
     let at = text?.start ?? 0;
     while (at <= last) {
+      if (this.#skimmer && !this.#foreign?.isOpen) at = this.#skimmer.skim(bytes, at, text, this.scan.plainLinks);
+      if (at > last) return;
       if (bytes[at] !== LESS_THAN) at = text ? text.buffer.copy(at) : seek(view, LESS_THAN, at, last + 1);
       const start = at++;
       if (start > last) return;

@@ -1,5 +1,4 @@
 import { decodeHTML } from 'entities/decode';
-import { viewOf } from './bytes.js';
 
 const SPACE = 0x20;
 const AMPERSAND = 0x26;
@@ -25,10 +24,6 @@ const IN_REFERENCE = KINDS.map((_, byte) => Number(/[#\da-z]/i.test(String.fromC
 const IDEOGRAPHS = '\u3040-\u30ff\u3400-\u9fff';
 const WORD = new RegExp(`[${IDEOGRAPHS}]|[^ ${IDEOGRAPHS}\u3000-\u303f\uff01-\uff0f\uff1a-\uff1f]+`, 'g');
 
-/** Of four bytes below 0x80, marks those that equal the pattern's. */
-const equalTo = (four: number, pattern: number): number => ~(((four ^ pattern) + 0x7f7f7f7f) | 0) & 0x80808080;
-const countOf = (marks: number): number => Math.imul(marks >>> 7, 0x01010101) >>> 24;
-
 /** Serves every page that fits, one after another. */
 const SHARED = Buffer.allocUnsafeSlow(1024 * 1024);
 
@@ -42,8 +37,6 @@ export interface Mark {
 export class TextBuffer {
   readonly #source: Buffer;
   readonly #text: Buffer;
-  readonly #sourceView: DataView;
-  readonly #textView: DataView;
   #length = 0;
   #words = 0;
   /** BLANK at the start, and after a space. */
@@ -55,8 +48,6 @@ export class TextBuffer {
     // `&nGt;` is five bytes, and stands for six.
     const room = Math.ceil(source.length * 1.2) + 4;
     this.#text = room <= SHARED.length ? SHARED : Buffer.allocUnsafe(room);
-    this.#sourceView = viewOf(source);
-    this.#textView = viewOf(this.#text);
   }
 
   get mark(): Mark {
@@ -83,43 +74,23 @@ export class TextBuffer {
       if (KINDS[byte] === SPECIAL) at = byte === AMPERSAND ? this.#reference(at) : this.#character(source, at);
       else {
         this.#put(byte);
-        at = byte > SPACE ? this.#copyPlain(at + 1) : at + 1;
+        at++;
       }
     }
     return at;
   }
 
-  /** Takes printable ASCII with single spaces, four bytes at a time, as that is nearly all text. It starts in a word. */
-  #copyPlain(from: number): number {
-    const source = this.#sourceView;
-    const text = this.#textView;
-    const end = this.#source.length - 4;
-    let at = from;
-    let length = this.#length;
-    let words = this.#words;
-    let last = VISIBLE;
-    while (at <= end) {
-      // Each mask has the top bit set in the bytes that it names.
-      const four = source.getInt32(at, true);
-      const low = four & 0x7f7f7f7f;
-      const spaces = equalTo(low, 0x20202020);
-      const afterSpaces = (spaces << 8) | (last << 7);
-      const unprintable = (four | ~((low + 0x60606060) | 0)) & 0x80808080;
-      const stops = unprintable | equalTo(low, 0x3c3c3c3c) | equalTo(low, 0x26262626) | (spaces & afterSpaces);
-      // All the bits below the first stop.
-      const taken = ((stops - 1) | 0) & ~stops & 0x80808080;
-      const count = countOf(taken);
-      text.setInt32(length, four, true);
-      words += countOf(afterSpaces & taken);
-      length += count;
-      at += count;
-      last = spaces >>> 31;
-      if (stops !== 0) break;
-    }
-    this.#length = length;
-    this.#words = words;
-    this.#last = Number(this.#text[length - 1] === SPACE);
-    return at;
+  get isAfterBlank(): boolean {
+    return this.#last === BLANK;
+  }
+
+  /** Takes text that is decoded and collapsed already, and is not empty. */
+  append(text: Uint8Array, words: number, hasIdeographs: boolean): void {
+    this.#text.set(text, this.#length);
+    this.#length += text.length;
+    this.#words += words;
+    this.#last = Number(text[text.length - 1] === SPACE);
+    this.#hasIdeographs ||= hasIdeographs;
   }
 
   /** Takes bytes in which no markup and no reference counts. */

@@ -22,12 +22,13 @@ export const TEXT_SWITCHES = [...UNSHOWN, 'noscript', 'h1'];
  * Every tag is asked whether it is a block, so names are told apart by their length and three letters, with no branch.
  * That is exact for HTML's own elements. A custom one that passes for a block only parts two words.
  */
-const signatureOf = (name: Uint8Array, from: number, to: number): number =>
+export const signatureOf = (name: Uint8Array, from: number, to: number): number =>
   (((to - from) & 15) << 15) |
   (((name[from] as number) & 31) << 10) |
   (((name[(from + to) >> 1] as number) & 31) << 5) |
   ((name[to - 1] as number) & 31);
-const IS_BLOCK = new Uint8Array(1 << 19);
+export const SIGNATURES = 1 << 19;
+const IS_BLOCK = new Uint8Array(SIGNATURES);
 for (const name of BLOCKS) IS_BLOCK[signatureOf(Buffer.from(name), 0, name.length)] = 1;
 const HEADING_NAMES = nameTable(HEADINGS);
 const NOT_DISPLAYED = /(?:^|;)\s*(?:display\s*:\s*none|visibility\s*:\s*hidden)/i;
@@ -79,6 +80,16 @@ export class VisibleText {
 
   /** The offset at which the scan begins. */
   readonly start: number;
+
+  /**
+   * The length of the names whose tags may end the heading or the hidden element that is open; 0 if there is neither,
+   * and undefined if there are both. To any other tag, `tag` does nothing but end a word at a block.
+   */
+  get watchedLength(): number | undefined {
+    const hidden = this.#hidden.at(-1)?.name.length;
+    if (this.#h1From === -1) return hidden ?? 0;
+    return hidden === undefined ? 'h1'.length : undefined;
+  }
 
   /** Hears of every start and end tag, by the offsets of its name. */
   tag(from: number, to: number, closing: boolean): void {

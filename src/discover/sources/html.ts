@@ -1,3 +1,4 @@
+import { LinkCollector } from '../collector.js';
 import { collectFrom } from '../html/collect.js';
 import { framesOf } from '../html/frames.js';
 import { visitAttributeUrls } from '../html/references.js';
@@ -9,6 +10,8 @@ export const htmlSource: LinkSource = {
   name: 'html',
   reads: isMarkup,
   find(document, collect) {
-    for (const frame of framesOf(document)) visitAttributeUrls(frame.markup, collectFrom(frame, collect));
+    const takePlain = collect instanceof LinkCollector ? collect.takePlainLink : undefined;
+    for (const frame of framesOf(document))
+      visitAttributeUrls(frame.markup, collectFrom(frame, collect), frame.depth === 0 ? takePlain : undefined);
   },
 };

@@ -66,7 +66,7 @@ export class SiteConfig {
   readonly #startsSecure: boolean;
   readonly #byOrigin = new LruCache<string, SiteSettings>(20_000);
   readonly #byLayers = new Map<string, SiteSettings>();
-  #last: { href: string; settings: SiteSettings } | undefined;
+  #last: { root: string; settings: SiteSettings } | undefined;
 
   /** It takes the credentials out of `starts`. */
   constructor(config: Config, starts: URL[]) {
@@ -97,12 +97,11 @@ export class SiteConfig {
 
   /** Origins with the same settings get the same object. */
   for(url: URL): SiteSettings {
-    // One URL is asked about several times in a row.
-    const { href } = url;
-    if (href === this.#last?.href) return this.#last.settings;
+    // One origin is asked about many times in a row.
+    if (this.#last && url.href.startsWith(this.#last.root)) return this.#last.settings;
     const origin = originOf(url);
     const settings = this.#byOrigin.get(origin) ?? this.#byOrigin.set(origin, this.#resolve(url));
-    this.#last = { href, settings };
+    this.#last = url.host === '' ? undefined : { root: `${origin}/`, settings };
     return settings;
   }
 

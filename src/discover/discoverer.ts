@@ -1,3 +1,4 @@
+import { crc32 } from 'node:zlib';
 import { DraglineError, messageOf, toFailure, UsageError } from '../model/errors.js';
 import { LinkCollector } from './collector.js';
 import { type DocumentInput, openDocument } from './document.js';
@@ -48,6 +49,7 @@ export function createDiscoverer(options: DiscoveryOptions): Discoverer {
         findings.facts = readPageFacts(document, document.textSummary);
         findings.facts.textHash = setHistoryApart(document, findings.links) ?? findings.facts.textHash;
       }
+      if (input.body) findings.checksum = crc32(input.body);
       return findings;
     },
   };

@@ -9,10 +9,19 @@ export interface ContentType {
   charset: string | undefined;
 }
 
+/** A site's responses nearly all have the same. */
+let last: { header: string; type: ContentType | undefined } = { header: '', type: undefined };
+
 /** Of several Content-Type headers the last valid one counts, and may inherit a charset (Fetch, "extract a MIME type"). */
-export function contentTypeOf(headers: HeaderMap): ContentType | undefined {
+export function contentTypeOf(headers: HeaderMap): Readonly<ContentType> | undefined {
+  const header = headers['content-type'] ?? '';
+  if (header !== last.header) last = { header, type: parseContentType(header) };
+  return last.type;
+}
+
+function parseContentType(header: string): ContentType | undefined {
   let found: ContentType | undefined;
-  for (const value of headers['content-type']?.match(/(?:[^,"]+|"[^"]*"?)+/g) ?? []) {
+  for (const value of header.match(/(?:[^,"]+|"[^"]*"?)+/g) ?? []) {
     const mediaType = ESSENCE.exec(value)?.[1]?.toLowerCase();
     if (mediaType === undefined || mediaType === '*/*') continue;
     const [, quoted, bare] = CHARSET.exec(value) ?? [];

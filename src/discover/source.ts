@@ -26,6 +26,8 @@ export interface Findings {
   anchors?: string[] | undefined;
   /** Absent for what is not HTML. */
   facts?: PageContent | undefined;
+  /** The CRC-32 of the body, which is worked out on the scanning thread while that has the bytes at hand. */
+  checksum?: number | undefined;
   /** The first thing that went wrong, if anything did. */
   error?: Failure | undefined;
 }

@@ -3,9 +3,10 @@
 import type { Link, LinkKind } from '../model/link.js';
 import type { Findings } from './source.js';
 
+/** It survives JSON, which is quicker than a structured clone. */
 export interface PackedFindings extends Omit<Findings, 'links'> {
   /** The links, one after another: flags, URL, and what the flags announce. */
-  numbers: Uint32Array;
+  numbers: number[];
   /** The strings that the numbers name for the first time. */
   strings: string[];
   /** The links' fragments and texts, joined. They repeat too seldom to be worth looking up. */
@@ -26,7 +27,7 @@ export function createPacker(tableSize = TABLE_SIZE): (findings: Findings) => Pa
   const table = new Map<string, number>();
   let size = 0;
 
-  return ({ links, emails, malformed, anchors, facts, error }) => {
+  return ({ links, emails, malformed, anchors, facts, checksum, error }) => {
     const restart = size > tableSize;
     if (restart) {
       table.clear();
@@ -61,14 +62,14 @@ export function createPacker(tableSize = TABLE_SIZE): (findings: Findings) => Pa
       if (request) numbers.push(numberOf(method), numberOf(body), numberOf(bodyType));
       previous = link;
     }
-    return { emails, malformed, anchors, facts, error, numbers: new Uint32Array(numbers), strings, words, restart };
+    return { emails, malformed, anchors, facts, checksum, error, numbers, strings, words, restart };
   };
 }
 
 export function createUnpacker(): (packed: PackedFindings) => Findings {
   let table: (string | undefined)[] = [undefined];
 
-  return ({ numbers, strings, words, restart, emails, malformed, anchors, facts, error }) => {
+  return ({ numbers, strings, words, restart, emails, malformed, anchors, facts, checksum, error }) => {
     if (restart) table = [undefined];
     for (const text of strings) table.push(text);
     const links: Link[] = [];
@@ -103,6 +104,6 @@ export function createUnpacker(): (packed: PackedFindings) => Findings {
       if (flags & REQUEST) Object.assign(link, { method: string(), body: string(), bodyType: string() });
       links.push(link);
     }
-    return { links, emails, malformed, anchors, facts, error };
+    return { links, emails, malformed, anchors, facts, checksum, error };
   };
 }

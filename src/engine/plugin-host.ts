@@ -56,6 +56,10 @@ export class PluginHost {
 
   readonly needsBody = (visit: Visit): boolean => this.#plugins.some((plugin) => plugin.needsBody?.(visit));
 
+  get mayKeepBodies(): boolean {
+    return this.#plugins.some(({ visit, needsBody, borrowsBody }) => (visit ?? needsBody) && !borrowsBody);
+  }
+
   async visit(visit: Visit): Promise<void> {
     for (const plugin of this.#plugins) {
       if (!plugin.visit) continue;

@@ -4,6 +4,7 @@ import { hasCredentials } from '../config/credentials.js';
 import type { Plan } from '../config/resolve.js';
 import type { Discoverer } from '../discover/discoverer.js';
 import type { Client } from '../fetch/client.js';
+import { IncomingBody } from '../fetch/http/body.js';
 import { retryDelay, statusFailure } from '../fetch/retry.js';
 import type { Processor } from '../frontier/frontier.js';
 import type { Slot } from '../frontier/slots.js';
@@ -44,9 +45,10 @@ export function createProcessor(parts: ProcessorParts): Processor {
   const { plan, rules, client, plugins, discoverer, signal, deliver, isCongested } = parts;
   const gates = new WeakMap<Slot['throttle'], Map<string, RobotsGate>>();
   const isLoggedIn = plan.starts.some((url) => hasCredentials(plan.settings, plan.sites.for(url)));
-  const { traps, beyondScope } = plan.settings;
+  const { traps, beyondScope, sources } = plan.settings;
   // A copy needs each asset under the URL by which its page asks for it.
   const variants = traps.variants ? new VariantRule(traps.variants, beyondScope !== 'assets') : undefined;
+  const recyclesBodies = !plugins.mayKeepBodies && sources.every((source) => typeof source === 'string');
   let last: { task: Task; url: URL } | undefined;
 
   function recall(task: Task, { site }: Slot): boolean {
@@ -130,6 +132,7 @@ export function createProcessor(parts: ProcessorParts): Processor {
     rules.scope.noteFolder(visit);
     client.scrubVisit(visit);
     variants?.observe(visit, url, site);
+    if (visit.body && recyclesBodies && response?.body instanceof IncomingBody) response.body.recycle();
     visit.body = undefined;
     deliver({ visit, site, sent: true, robots, parse });
   }

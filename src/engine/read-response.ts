@@ -145,14 +145,17 @@ export async function readLinks(reading: Reading, { rules, discoverer, plugins }
 function keep({ visit, url }: Reading, bytes: Buffer): Buffer {
   visit.body = bytes;
   visit.result.size = bytes.length;
-  visit.fingerprint.checksum = crc32(bytes);
   visit.fingerprint.contentHash = contentHashOf(bytes, visit.result.contentType ?? '', url);
   return bytes;
 }
 
 /** Reads the whole body into the visit, unless it is there already. */
 export async function keepBody(reading: Reading, limit: number): Promise<Buffer> {
-  return reading.visit.body ?? keep(reading, await reading.body.bytes(limit));
+  const { visit, body } = reading;
+  if (visit.body) return visit.body;
+  const bytes = keep(reading, await body.bytes(limit));
+  visit.fingerprint.checksum = crc32(bytes);
+  return bytes;
 }
 
 /** An API's answers seldom have validators, so only their bodies can tell a later run whether they have changed. */
@@ -212,9 +215,13 @@ async function readDocument(reading: Reading, discoverer: Discoverer, withBody: 
   const discover = (body: Buffer | undefined) =>
     discoverer.discover({ url, headers: visit.response?.headers ?? {}, mediaType, body }, onQueued);
   if (!withBody) return discover(undefined);
-  if (visit.task.attempts === 0) return discover(await keepBody(reading, limits.bodySize));
   // Some pages break off every time, and a browser shows what came. A first try takes the quicker way.
-  const { body, error } = await salvageBody(reading);
+  const { body, error } =
+    visit.task.attempts === 0
+      ? { body: keep(reading, await reading.body.bytes(limits.bodySize)), error: undefined }
+      : await salvageBody(reading);
   const findings = await discover(body);
-  return error ? { ...findings, error } : findings;
+  if (error) return { ...findings, error };
+  visit.fingerprint.checksum = findings.checksum ?? null;
+  return findings;
 }

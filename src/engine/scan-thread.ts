@@ -102,7 +102,8 @@ export class ScanThread implements Discoverer {
       resourceLimits: { maxYoungGenerationSizeMb: this.#options.positions ? 48 : 12 },
     });
     worker.on('error', () => this.close());
-    worker.on('message', (answers: PackedFindings[]) => {
+    worker.on('message', (message: string) => {
+      const answers: PackedFindings[] = JSON.parse(message);
       for (const [index, { start, end, resolve }] of this.#sent.splice(0, answers.length).entries()) {
         this.#backlog -= end - start;
         resolve(this.#unpack(answers[index] as PackedFindings));
@@ -127,7 +128,7 @@ export class ScanThread implements Discoverer {
       jobs.push([url.href, mediaType, headers, start, body.length]);
     }
     this.#unsent.splice(0, jobs.length);
-    if (jobs.length > 0) this.#thread?.worker.then((worker) => worker?.postMessage(jobs));
+    if (jobs.length > 0) this.#thread?.worker.then((worker) => worker?.postMessage(JSON.stringify(jobs)));
   };
 
   /** Where in the ring a body fits, between the newest one and the oldest. */

@@ -9,13 +9,13 @@ const discoverer = createDiscoverer(options);
 const pack = createPacker();
 let previous = Promise.resolve();
 
-parentPort?.on('message', (jobs: ScanJob[]) => {
+parentPort?.on('message', (jobs: string) => {
   previous = previous.then(async () => {
     const answers: PackedFindings[] = [];
-    for (const [url, mediaType, headers, offset, length] of jobs) {
+    for (const [url, mediaType, headers, offset, length] of JSON.parse(jobs) as ScanJob[]) {
       const body = Buffer.from(ring, offset, length);
       answers.push(pack(await discoverer.discover({ url: new URL(url), headers, mediaType, body })));
     }
-    parentPort?.postMessage(answers);
+    parentPort?.postMessage(JSON.stringify(answers));
   });
 });

@@ -52,15 +52,15 @@ export class SiteQueue {
   }
 
   async fill(size: number, retriesOnly: boolean): Promise<void> {
-    // A task committed while the query runs may still be in its answer, so it is the set of this moment that counts.
-    const held = new Set(this.#held);
-    const query = { site: this.#site.id, limit: size + held.size, now: Date.now(), retriesOnly };
+    // A task committed while the query runs may still be pending for it, so it is the set of this moment that counts.
+    const except = [...this.#held];
+    const query = { site: this.#site.id, limit: size, except, now: Date.now(), retriesOnly };
     this.#drained = true;
     const tasks = await this.#source.pending(query);
     if (tasks.length === query.limit) this.#drained = false;
-    const hasWaiting = tasks.length < query.limit && tasks.length < this.#site.queued;
+    const hasWaiting = tasks.length < query.limit && tasks.length + except.length < this.#site.queued;
     this.retryDue = hasWaiting ? await this.#source.nextRetry(query.site, query.now) : undefined;
-    this.#buffer = tasks.filter(({ id }) => !held.has(id)).reverse();
+    this.#buffer = tasks.reverse();
     for (const { id } of this.#buffer) this.#held.add(id);
   }
 }

@@ -96,6 +96,8 @@ export interface Plugin {
   needsBody?(visit: Visit): boolean;
   /** May add to a visit before it is stored. If it throws, what it added is dropped and the resource gets an error. */
   visit?(visit: Visit): unknown;
+  /** Promises to keep no reference to `visit.body` past a hook. If all plugins do, bodies share their memory in turn. */
+  borrowsBody?: boolean;
   /** Before visits are stored, many at once: the time to make durable what their rows will speak of. */
   beforeCommit?(visits: Visit[]): unknown;
   /** When no work is left. If it adds some, the run goes on, and it is called again. */

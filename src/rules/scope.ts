@@ -8,11 +8,15 @@ import type { Candidate, Rule } from '../model/rule.js';
 import { FOLDER_NOTE } from '../model/scope.js';
 import type { RunView } from '../model/stored.js';
 import { folderOf, isHttp } from '../model/url.js';
+import { LruCache } from '../util/lru-cache.js';
 import { Bases } from './bases.js';
 import { accept, ignore } from './chain.js';
 
 type Test = (url: URL) => boolean;
+/** All that the scope asks of a link, besides its URL. */
+type ScopedLink = Pick<Candidate, 'kind' | 'source' | 'guess'>;
 
+const REMEMBERED_REFUSALS = 2000;
 const OUTSIDE_FOLDER = "it is outside the start URL's folder";
 const OUTSIDE = {
   url: 'it is not a start URL',
@@ -33,6 +37,8 @@ export class Scope implements RunScope {
   /** The hosts that contexts name in their globs. */
   readonly #contextHosts: ((host: string) => boolean)[];
   readonly #outside: string;
+  /** By URL, the last link that `fetchRule` has refused since the scope last grew. */
+  #refused = new LruCache<string, ScopedLink>(REMEMBERED_REFUSALS);
 
   private constructor(plan: Plan, domainOf: (url: URL) => string) {
     this.#plan = plan;
@@ -59,6 +65,7 @@ export class Scope implements RunScope {
     const { scope } = this.#plan.settings;
     if (!isHttp(url)) return false;
     const wasInside = this.contains(url) && this.bases.hasHost(url);
+    if (!this.bases.hasUrl(url)) this.#refused = new LruCache(REMEMBERED_REFUSALS);
     this.bases.add(url);
     this.#domains.add(this.#domainOf(url));
     this.#plan.sites.addBase(url);
@@ -127,7 +134,21 @@ export class Scope implements RunScope {
     return this.#plan.settings.external || this.coversHost(url) || this.contains(url);
   }
 
-  readonly fetchRule: Rule = { name: 'scope', judge: (candidate) => this.#judgeFetch(candidate) };
+  readonly fetchRule: Rule = {
+    name: 'scope',
+    judge: (candidate) => {
+      const { url, kind, source, guess } = candidate;
+      const verdict = this.#judgeFetch(url, candidate);
+      if (verdict.verdict === 'ignore') this.#refused.set(url.href, { kind, source, guess });
+      return verdict;
+    },
+  };
+
+  /** Whether `fetchRule` is known to refuse this link. Every page of a site has the same few links out of it. */
+  hasRefused(url: string, { kind, source, guess }: ScopedLink): boolean {
+    const refused = this.#refused.get(url);
+    return refused?.kind === kind && refused.source === source && refused.guess === guess;
+  }
 
   readonly parseRule: Rule = {
     name: 'scope',
@@ -138,7 +159,7 @@ export class Scope implements RunScope {
     },
   };
 
-  #judgeFetch({ url, kind, source, guess }: Candidate): Verdict {
+  #judgeFetch(url: URL, { kind, source, guess }: ScopedLink): Verdict {
     const { beyondScope } = this.#plan.settings;
     if (kind === 'start') return accept('it is a start URL, or where one leads');
     if (this.contains(url)) return accept('it is in the scope');

@@ -54,6 +54,8 @@ export interface Batch {
 export interface PendingQuery {
   site: number;
   limit: number;
+  /** The ids of tasks to leave out. */
+  except: number[];
   /** Tasks whose retry is due later than this are left out. */
   now: number;
   /** Only tasks that have been sent before. */

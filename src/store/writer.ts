@@ -68,11 +68,11 @@ export class SqlRunWriter implements RunWriter {
     return this.#batches(`r.run = ? AND ${ABANDONED}`, this.view.id);
   }
 
-  async pending({ site, limit, now, retriesOnly, part }: PendingQuery): Promise<Task[]> {
+  async pending({ site, limit, except, now, retriesOnly, part }: PendingQuery): Promise<Task[]> {
     const inPart = part ? `AND r.id % ${part.lanes} = ${part.lane}` : '';
     const sql = `${SELECT_TASK} WHERE r.site = ? AND r.state = 'discovered' AND r.not_before <= ?
-      ${retriesOnly ? 'AND r.attempts > 0' : ''} ${inPart} ORDER BY r.priority DESC, r.depth, r.id LIMIT ?`;
-    return (await this.#query<TaskRow>(sql, site, now, limit)).map(toTask);
+      AND NOT (CAST(r.id AS text) ${this.#inKeys}) ${retriesOnly ? 'AND r.attempts > 0' : ''} ${inPart} ORDER BY r.priority DESC, r.depth, r.id LIMIT ?`;
+    return (await this.#query<TaskRow>(sql, site, now, JSON.stringify(except.map(String)), limit)).map(toTask);
   }
 
   async nextRetry(site: number, now: number): Promise<number | undefined> {

@@ -65,6 +65,7 @@ export class GraphChange {
   readonly newBases: URL[] = [];
   readonly #parts: GraphParts;
   readonly #improved = new Set<SeenResource>();
+  #last: { root: string; site: Site } | undefined;
 
   constructor(parts: GraphParts) {
     this.#parts = parts;
@@ -102,7 +103,7 @@ export class GraphChange {
     if ((isBetter || isStronger || isSurer) && to.id > 0) this.batch.rerouted.add(to);
     if ((distance < 0 || isStronger || isSurer) && to.attempts > 0) this.#improved.add(to);
     if (isStronger && route.kind === 'start') this.land(new URL(to.url));
-    if (!to.provisional) return;
+    if (!to.provisional || (!isBetter && this.#parts.rules.scope.hasRefused(to.url, route))) return;
     const { decision, site } = this.#judge(to, route);
     // While every link is refused, it is the best link's refusal that is kept.
     if (!isBetter && decision.provisional) return;
@@ -179,6 +180,7 @@ export class GraphChange {
   }
 
   #siteOf(url: URL): Site {
+    if (this.#last && url.href.startsWith(this.#last.root)) return this.#last.site;
     const origin = originOf(url);
     let site = this.#parts.sites.get(origin);
     if (!site) {
@@ -187,6 +189,7 @@ export class GraphChange {
       this.batch.sites.add(site);
       this.newSites.push(site);
     }
+    if (url.host !== '') this.#last = { root: `${origin}/`, site };
     return site;
   }
 }

@@ -63,7 +63,8 @@ export class PackedMap {
 
   set(resource: SeenResource): void {
     const { id, key, url, referrer, referrerId } = resource;
-    const isOdd = Math.max(id, referrerId ?? 0) > MAX_ID || !fits(key) || !fits(url) || !fits(referrer ?? '');
+    const isOdd =
+      Math.max(id, referrerId ?? 0) > MAX_ID || !fits(key) || (url !== key && !fits(url)) || !fits(referrer ?? '');
     if (isOdd || !this.#makeRoom(wordsFor(key) + wordsFor(url) + wordsFor(referrer ?? ''))) {
       this.delete(key);
       return;

@@ -46,6 +46,7 @@ export class IncomingBody implements ResponseBody {
   async peek(length: number): Promise<Buffer> {
     const incoming = this.#incoming;
     if (this.#codings.length === 0) {
+      incoming.share();
       await incoming.fill(length);
       if (incoming.error && incoming.received < length) throw incoming.error;
       return incoming.view();
@@ -100,6 +101,11 @@ export class IncomingBody implements ResponseBody {
     }
     incoming.hangUp();
     await this.#unpacked?.return(undefined);
+  }
+
+  /** For the reader who took its `bytes`, and knows that nobody holds them any more. */
+  recycle(): void {
+    this.#incoming.recycle();
   }
 
   #take(limit: number): void {

@@ -24,6 +24,7 @@ const GZIP_TRAILER = 8;
 
 /** Up to this size, unpacking at once costs less than the trips to the thread pool, and blocks for a few ms at most. */
 const SMALL = 2 * 1024 * 1024;
+const MOST_LIKELY_RATIO = 40;
 
 const INFLATE = { finishFlush: zlib.constants.Z_SYNC_FLUSH };
 const BROTLI = { finishFlush: zlib.constants.BROTLI_OPERATION_FLUSH };
@@ -42,7 +43,8 @@ export function parseCodings(header: string | undefined): readonly Coding[] {
   return codings.reverse();
 }
 
-const startsMember = (bytes: Buffer, at: number): boolean => bytes.toString('hex', at, at + 3) === '1f8b08';
+const startsMember = (bytes: Buffer, at: number): boolean =>
+  at < bytes.length && bytes.toString('hex', at, at + 3) === '1f8b08';
 
 /** Where the raw deflate data starts; undefined when more bytes are needed to tell. */
 function deflateStart(bytes: Buffer, coding: Coding): number | undefined {
@@ -54,6 +56,12 @@ function deflateStart(bytes: Buffer, coding: Coding): number | undefined {
   // RFC 1950, 2.2. Many servers leave this wrapper out.
   const header = bytes.readUInt16BE(0);
   return (header & 0x8f00) === 0x0800 && header % 31 === 0 ? 2 : 0;
+}
+
+/** A gzip file ends with its unpacked size. With room for that, zlib fills one buffer, and not many that are joined. */
+function roomFor(gzip: Buffer): number {
+  const claimed = gzip.readUInt32LE(gzip.length - 4);
+  return Math.min(claimed, gzip.length * MOST_LIKELY_RATIO, SMALL) + zlib.constants.Z_MIN_CHUNK;
 }
 
 /** Undefined for a body that needs `decodeStream`, which also explains a damaged one. */
@@ -69,7 +77,12 @@ export function decodeSmall(packed: Buffer, codings: readonly Coding[]): Buffer 
         bytes = zlib.brotliDecompressSync(bytes, { ...BROTLI, maxOutputLength: SMALL });
         continue;
       }
-      const inflated = zlib.inflateRawSync(bytes.subarray(start), { ...INFLATE, maxOutputLength: SMALL, info: true });
+      const inflated = zlib.inflateRawSync(bytes.subarray(start), {
+        finishFlush: INFLATE.finishFlush,
+        maxOutputLength: SMALL,
+        chunkSize: coding === 'gzip' ? roomFor(bytes) : undefined,
+        info: true,
+      });
       const { buffer, engine } = inflated as unknown as { buffer: Buffer; engine: zlib.InflateRaw };
       if (coding === 'gzip' && startsMember(bytes, start + engine.bytesWritten + GZIP_TRAILER)) return undefined;
       bytes = buffer;

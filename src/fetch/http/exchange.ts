@@ -2,6 +2,7 @@ import { DraglineError } from '../../model/errors.js';
 import type { FetchRequest, FetchResponse, ResponseHead, Timeouts } from '../../model/http.js';
 import { formatDuration, formatSize } from '../../util/units.js';
 import { failure, socketFailure } from '../failure.js';
+import type { BlockPool } from './block-pool.js';
 import { IncomingBody } from './body.js';
 import type { BodyBudget } from './body-budget.js';
 import { parseCodings } from './codings.js';
@@ -38,6 +39,7 @@ export class Exchange implements Sender, Watched {
     private readonly policy: TimeoutPolicy,
     private readonly watchdog: Watchdog<Exchange>,
     private readonly budget: BodyBudget,
+    private readonly blocks: BlockPool,
     private readonly resolve: (response: FetchResponse) => void,
     private readonly reject: (error: DraglineError) => void,
   ) {
@@ -69,7 +71,7 @@ export class Exchange implements Sender, Watched {
     this.timeouts = this.policy.forType(headers['content-type'], this.request.timeouts) ?? this.timeouts;
     const empty = hasNoBody(this.message.method, status);
     const length = empty ? undefined : headers['content-length'];
-    this.#incoming = new ReceiveBuffer(this, length === undefined ? undefined : Number(length));
+    this.#incoming = new ReceiveBuffer(this, length === undefined ? undefined : Number(length), this.blocks);
     const codings = this.request.keepsCodings?.(head) ? [] : parseCodings(headers['content-encoding']);
     const body = new IncomingBody(this.#incoming, codings, this.budget);
     this.resolve({ status, statusText, headers, setCookies, connection, body });

@@ -7,6 +7,17 @@ const TIDY_STATUS_LINE = /^HTTP\/1\.[01] \d{3}(?: |$)/;
 /** A NUL, a bare CR or LF, or a folded line. */
 const UNTIDY = /\0|\r(?!\n)|[^\r]\n|\n[ \t]/;
 
+/**
+ * The name that each line of the last head had. A server sends the same ones in the same order, and a name that V8
+ * already knows as a key is stored in half the time.
+ */
+const USUAL_NAMES = new Array<{ written: string; name: string } | undefined>(64).fill(undefined);
+
+function usualName(name: string): { written: string; name: string } {
+  const asKey = (text: string): string => Object.keys({ [text]: true })[0] as string;
+  return { written: asKey(name), name: asKey(name.toLowerCase()) };
+}
+
 export interface ParsedHead {
   head: ResponseHead;
   /** Whether it keeps to the grammar, so that no other reader could take it differently. */
@@ -34,8 +45,15 @@ export function parseHead(text: string): ParsedHead {
   for (let index = 1; index < lines.length; index++) {
     const line = lines[index] as string;
     const colon = line.indexOf(':');
+    const usual = USUAL_NAMES[index];
+    if (usual?.written.length === colon && line.startsWith(usual.written)) {
+      addField(head, usual.name, trimBlanks(line.slice(colon + 1)));
+      continue;
+    }
     let name = line.slice(0, Math.max(colon, 0));
-    if (!TOKEN.test(name)) {
+    if (TOKEN.test(name)) {
+      if (index < USUAL_NAMES.length) USUAL_NAMES[index] = usualName(name);
+    } else {
       isTidy = false;
       name = trimBlanks(name);
       if (!TOKEN.test(name)) continue;

@@ -1,6 +1,7 @@
 import type { DraglineError } from '../../model/errors.js';
 import { formatSize } from '../../util/units.js';
 import { aborted, failure } from '../failure.js';
+import type { BlockPool } from './block-pool.js';
 import { STEP } from './body-budget.js';
 
 /** How many bytes may wait for a reader before the download is paused. */
@@ -32,7 +33,9 @@ export class ReceiveBuffer {
   received = 0;
   /** What waits is these, and then the open block from `#start` to `#end`. */
   #earlier: Buffer[] = [];
-  #block = NO_BYTES;
+  #block: Buffer = NO_BYTES;
+  /** Every block so far, while no reader has been handed a piece of one to keep. */
+  #blocks: Buffer[] | undefined = [];
   #start = 0;
   #end = 0;
   #waiting = 0;
@@ -44,6 +47,7 @@ export class ReceiveBuffer {
     readonly sender: Sender,
     /** The Content-Length. */
     readonly expected: number | undefined,
+    private readonly pool: BlockPool,
   ) {}
 
   /** Takes a copy. Answers false when the sender should pause. */
@@ -79,7 +83,7 @@ export class ReceiveBuffer {
   gather(): void {
     const { expected = 0, received } = this;
     if (this.ended || expected <= BLOCK.most || expected > LARGEST_WHOLE || this.#waiting < received) return;
-    const block = Buffer.allocUnsafe(expected);
+    const block = this.#allocate(expected);
     this.#end = this.view().copy(block);
     this.#start = 0;
     this.#block = block;
@@ -102,11 +106,12 @@ export class ReceiveBuffer {
       return this.#waiting === this.#block.length ? this.#block : this.#block.subarray(this.#start, this.#end);
     }
     this.#closeBlock();
-    if (this.#earlier.length > 1) this.#earlier = [Buffer.concat(this.#earlier, this.#waiting)];
+    if (this.#earlier.length > 1) this.#earlier = [this.#join()];
     return this.#earlier[0] as Buffer;
   }
 
   async *chunks(): AsyncGenerator<Buffer> {
+    this.share();
     for (await this.fill(1); this.#waiting > 0; await this.fill(1)) {
       const bytes = this.view();
       this.#earlier = [];
@@ -121,6 +126,32 @@ export class ReceiveBuffer {
     if (!this.ended) this.sender.fail(aborted());
   }
 
+  /** Says that pieces of it have gone to readers who may keep them. */
+  share(): void {
+    this.#blocks = undefined;
+  }
+
+  /** Lets other bodies have its memory, unless it has been shared. */
+  recycle(): void {
+    if (!this.ended) return;
+    for (const block of this.#blocks ?? []) this.pool.give(block);
+    this.#blocks = undefined;
+  }
+
+  #allocate(size: number): Buffer {
+    if (!this.#blocks) return Buffer.allocUnsafe(size);
+    const block = this.pool.take(size);
+    this.#blocks.push(block);
+    return block;
+  }
+
+  #join(): Buffer {
+    const joined = this.#allocate(this.#waiting);
+    let end = 0;
+    for (const piece of this.#earlier) end += piece.copy(joined, end);
+    return joined.subarray(0, end);
+  }
+
   #append(chunk: Buffer): void {
     const fits = chunk.copy(this.#block, this.#end);
     this.#end += fits;
@@ -129,7 +160,7 @@ export class ReceiveBuffer {
     this.#closeBlock();
     const wanted =
       this.expected === undefined ? Math.max(BLOCK.least, this.received) : this.expected - this.received + rest;
-    this.#block = Buffer.allocUnsafe(Math.max(rest, Math.min(wanted, BLOCK.most)));
+    this.#block = this.#allocate(Math.max(rest, Math.min(wanted, BLOCK.most)));
     this.#start = 0;
     this.#end = chunk.copy(this.#block, 0, fits);
   }

@@ -9,6 +9,7 @@ import { Connector } from '../net/connector.js';
 import { createResolver } from '../net/dns.js';
 import { createGuard } from '../net/guard.js';
 import { createProxyPools, type PoolMember, type ProxyPool } from '../net/proxy.js';
+import { BlockPool } from './block-pool.js';
 import { BodyBudget } from './body-budget.js';
 import { Exchange } from './exchange.js';
 import { type OriginTraits, Pool } from './pool.js';
@@ -58,10 +59,13 @@ export function createTransport({ settings, site, starts, env, warn }: Transport
   const connector = new Connector(resolver, createGuard({ settings, starts, resolver, isProxied }), env, warn);
   const watchdog = new Watchdog<Exchange>();
   const budget = new BodyBudget();
+  const blocks = new BlockPool();
   const origins = new LruCache<string, Origin>(REMEMBERED_ORIGINS);
+  let last: { root: string; origin: Origin } | undefined;
   let closed = false;
 
   function originOf(url: URL): Origin {
+    if (last && url.href.startsWith(last.root)) return last.origin;
     const { protocol, origin: name } = url;
     if (protocol !== 'http:' && protocol !== 'https:') {
       throw failure('unsupported-scheme', `URLs that start with ${protocol} are not fetched.`);
@@ -79,6 +83,7 @@ export function createTransport({ settings, site, starts, env, warn }: Transport
       };
       origins.set(name, origin);
     }
+    last = { root: origin.url.href, origin };
     return origin;
   }
 
@@ -113,7 +118,7 @@ export function createTransport({ settings, site, starts, env, warn }: Transport
   ): Promise<FetchResponse> {
     return new Promise((resolve, reject) => {
       if (closed) throw aborted();
-      const exchange = new Exchange(request, origin.timeouts, watchdog, budget, resolve, reject);
+      const exchange = new Exchange(request, origin.timeouts, watchdog, budget, blocks, resolve, reject);
       poolOf(origin, session, proxy).send(exchange);
     });
   }

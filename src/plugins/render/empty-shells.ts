@@ -25,6 +25,7 @@ export function createPlugin({ mirror }: Settings): Plugin {
 
   return {
     name: 'empty-shells',
+    borrowsBody: true,
     start(given) {
       context = given;
     },

@@ -102,7 +102,7 @@ export function createProcessor(parts: ProcessorParts): Processor {
       readHead(visit, response);
 
       // Discover.
-      const reading = { visit, url, site, body: response.body, limits, onQueued: freeHost };
+      const reading = { visit, url, site, body: response.body, limits, started, onQueued: freeHost };
       if (isRedirect(response)) readRedirect(reading, response);
       else if (response.status >= 400) fail(visit, statusFailure(response));
       else parse = await readLinks(reading, parts);
@@ -114,7 +114,7 @@ export function createProcessor(parts: ProcessorParts): Processor {
       throwIfFatal(error);
       if (!visit.result.error) fail(visit, toFailure(error, 'fetch-failed'));
     }
-    visit.result.timeMs = Math.round(performance.now() - started);
+    visit.result.timeMs ??= Math.round(performance.now() - started);
 
     const { error, state } = visit.result;
     // A request that a stop has cut off stays pending.

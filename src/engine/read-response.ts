@@ -33,6 +33,8 @@ export interface Reading {
   site: Site;
   body: ResponseBody;
   limits: SiteSettings['limits'];
+  /** When the request went out, by `performance.now()`. */
+  started: number;
   /** Hears that the body is in, and has to wait its turn to be scanned. */
   onQueued(): void;
 }
@@ -142,8 +144,10 @@ export async function readLinks(reading: Reading, { rules, discoverer, plugins }
   return decision;
 }
 
-function keep({ visit, url }: Reading, bytes: Buffer): Buffer {
+function keep({ visit, url, started }: Reading, bytes: Buffer): Buffer {
   visit.body = bytes;
+  // Now, since the wait for the scan is no time of the server's.
+  visit.result.timeMs = Math.round(performance.now() - started);
   visit.result.size = bytes.length;
   visit.fingerprint.contentHash = contentHashOf(bytes, visit.result.contentType ?? '', url);
   return bytes;

@@ -30,10 +30,7 @@ async function start(program: string, args: string[], port: number) {
 }
 
 describeWith('nginx', NGINX, 'nginx', () => {
-  const [major, minor] = process.versions.node.split('.').map(Number);
-  const nodeKeepsThem = major > 24 || (major === 24 && minor >= 2) || (major === 22 && minor >= 17);
-
-  test('a header that ends in a space is kept, over HTTP/2 wherever Node allows', async () => {
+  test('a header that ends in a space is kept, over HTTP/1.1 and HTTP/2', async () => {
     const [folder, port] = [tempFolder(), await freePort()];
     const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((kind) => `${kind}_temp_path .;`);
     writeFileSync(
@@ -47,7 +44,7 @@ describeWith('nginx', NGINX, 'nginx', () => {
     expect((await open({ tls, http2: false }).get(url)).setCookies).toEqual(['s=1;', 't=2']);
     expect(await open({ tls }).get(url)).toMatchObject({
       connection: { protocol: 'h2' },
-      setCookies: nodeKeepsThem ? ['s=1;', 't=2'] : ['t=2'],
+      setCookies: ['s=1;', 't=2'],
     });
   });
 });

@@ -28,7 +28,7 @@ const MEMORY_PAGES = Math.ceil((LINKS + 2 * WINDOW) / 65_536);
 
 export class Skimmer {
   readonly #skim: Skim;
-  readonly #bytes: Uint8Array;
+  readonly #bytes: Buffer;
   readonly #numbers: Int32Array;
   #windowStart = 0;
   #windowEnd = 0;
@@ -46,7 +46,7 @@ export class Skimmer {
     const memory = new WebAssembly.Memory({ initial: MEMORY_PAGES });
     const module = new WebAssembly.Module(Buffer.from(SKIM_MODULE, 'base64'));
     this.#skim = new WebAssembly.Instance(module, { env: { memory } }).exports.skim;
-    this.#bytes = new Uint8Array(memory.buffer);
+    this.#bytes = Buffer.from(memory.buffer);
     this.#numbers = new Int32Array(memory.buffer);
     this.#flag([BLOCKS], BLOCK);
     this.#flag(tags, STOP_TAG);
@@ -79,7 +79,9 @@ export class Skimmer {
   #load(page: Buffer, from: number): boolean {
     const end = from + WINDOW >= page.length ? page.length : page.lastIndexOf(LESS_THAN, from + WINDOW);
     if (end <= from) return false;
-    const after = SOURCE + page.copy(this.#bytes, SOURCE, from, end);
+    const after = SOURCE + end - from;
+    // Out of shared memory, `set` and `copy` go a byte or a word at a time.
+    this.#bytes.fill(page.subarray(from, end), SOURCE, after);
     this.#bytes.fill(LESS_THAN, after, after + 16);
     this.#windowStart = from;
     this.#windowEnd = end;

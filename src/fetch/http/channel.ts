@@ -12,7 +12,6 @@ export interface OpenSocket {
   connection: Connection;
   /** Present when it speaks HTTP/2, whose code is loaded with that of TLS. */
   Multiplexer?: new (
-    origin: URL,
     opened: OpenSocket,
     owner: ChannelOwner,
   ) => Channel;

@@ -29,7 +29,6 @@ export class Pool implements ChannelOwner {
   #sockets = 0;
 
   constructor(
-    private readonly origin: URL,
     private readonly traits: OriginTraits,
     private readonly connect: (timeout: number, offersHttp2: boolean) => Promise<OpenSocket>,
     private readonly onEmpty: () => void,
@@ -111,7 +110,7 @@ export class Pool implements ChannelOwner {
     if (exchange.finished) {
       opened.socket.destroy();
     } else if (opened.Multiplexer) {
-      channel = new opened.Multiplexer(this.origin, opened, this);
+      channel = new opened.Multiplexer(opened, this);
       this.#shared.add(channel);
     } else {
       channel = new Http1Channel(opened, this, this.#mayReuse(exchange));

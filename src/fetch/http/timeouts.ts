@@ -69,7 +69,7 @@ export class Watchdog<Item extends Watched> {
   #timer: NodeJS.Timeout | undefined;
   #due = Infinity;
 
-  /** While anything is watched, the process stays alive: Node can lose an HTTP/2 socket to a reset and not say so. */
+  /** While anything is watched, the process stays alive, whatever becomes of the sockets. */
   add(item: Item): void {
     if (this.items.add(item).size === 1) this.#timer?.ref();
     this.expect(item.deadline());

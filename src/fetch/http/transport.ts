@@ -100,7 +100,6 @@ export function createTransport({ settings, site, starts, env, warn }: Transport
         ciphers: session?.ciphers,
       };
       pool = new Pool(
-        url,
         traits,
         (timeout, offersHttp2) => connector.connect({ ...route, http2: offersHttp2 && origin.settings.http2 }, timeout),
         () => pools.delete(key),

@@ -143,7 +143,7 @@ export class Connector {
       // A configured list of ciphers is a restriction, which a session's order must not undo.
       const tls = ciphers && settings.tls.ciphers.length === 0 ? { ...settings.tls, ciphers: [ciphers] } : settings.tls;
       const handshake = { host: bareHost(url), settings: tls, http2, key };
-      const { Http2Channel } = await import('../http/http2.js');
+      const { Http2Channel } = await import('../http/http2/channel.js');
       const secured = await this.#handshake(opened.socket, handshake, attempt);
       opened.socket = secured.socket;
       connection.tls = secured.tls;

@@ -1,8 +1,8 @@
 import { constants, createSecureServer, type Http2ServerRequest, type ServerHttp2Stream } from 'node:http2';
 import { expect, test } from 'vitest';
-import { listen } from '../../support/proxy.js';
-import { certificateMaker } from '../../support/tls.js';
-import { code, open } from '../harness.js';
+import { listen } from '../../../support/proxy.js';
+import { certificateMaker } from '../../../support/tls.js';
+import { code, open } from '../../harness.js';
 
 const certificate = certificateMaker()('site');
 const tls = { ca: certificate.certFile };

@@ -9,10 +9,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { createServer as createTlsServer } from 'node:tls';
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { Watchdog } from '../../../src/fetch/http/timeouts.js';
-import { listen } from '../../support/proxy.js';
-import { certificateMaker } from '../../support/tls.js';
-import { code, open } from '../harness.js';
+import { Watchdog } from '../../../../src/fetch/http/timeouts.js';
+import { listen } from '../../../support/proxy.js';
+import { certificateMaker } from '../../../support/tls.js';
+import { code, open } from '../../harness.js';
 
 const certificate = certificateMaker()('site');
 const tls = { ca: certificate.certFile };
@@ -220,4 +220,77 @@ test('close aborts the streams in flight', async () => {
   const { body } = await get(server.url);
   await transport.close();
   await expect(body.bytes(9)).rejects.toMatchObject(code('aborted'));
+});
+
+test('every byte that a header can hold, and every name of the static table, passes both ways', async () => {
+  const names = `accept-charset accept-language accept-ranges accept access-control-allow-origin age allow authorization
+    cache-control content-disposition content-language content-location content-range content-type cookie date etag expires
+    from if-match if-modified-since if-none-match if-range if-unmodified-since last-modified link location max-forwards
+    proxy-authenticate proxy-authorization range referer refresh retry-after server strict-transport-security user-agent
+    vary via www-authenticate`.split(/\s+/);
+  const bytes = Array.from({ length: 224 }, (_, index) => String.fromCharCode(32 + index)).filter(
+    (it) => it !== '\x7f',
+  );
+  // A server uses the Huffman code only where that is shorter.
+  const sent = Object.fromEntries([
+    ...names.map((name) => [name, `of ${name}`]),
+    ...bytes.map((byte, index) => [`x-${index}`, `eeeeeeeeee${byte}eeeeeeeeee`]),
+  ]);
+  const server = await serveHttp2((stream, headers) => answer(stream, JSON.stringify(headers), sent), {
+    headerTableSize: 100,
+  });
+  const client = open({ tls });
+  // The later ones meet a dynamic table that has overflowed, and the server's setting.
+  for (let turn = 0; turn < 3; turn++) {
+    const headers = { ...Object.fromEntries(Object.entries(sent).slice(0, 100)), long: 'x'.repeat(40_000) };
+    const response = await client.get(server.url, { headers });
+    expect(response.headers).toMatchObject(sent);
+    expect(JSON.parse(String(await response.body.bytes(1e6)))).toMatchObject(headers);
+  }
+  expect(server.sockets).toHaveLength(1);
+});
+
+test('bodies that are larger than every window go both ways', async () => {
+  const server = await serveHttp2(
+    (stream) => {
+      stream.respond({ ':status': 200 });
+      stream.pipe(stream);
+    },
+    { initialWindowSize: 20_000 },
+  );
+  const body = 'Seven, '.repeat(2_500_000);
+  const response = await open({ tls }).get(server.url, { method: 'POST', body });
+  expect(String(await response.body.bytes(2e7)) === body).toBe(true);
+});
+
+test('early hints, padding, a padded value, unknown frames and trailers are passed over', async () => {
+  const [PADDED, CONTINUATION] = [8, 9];
+  const url = await serveFrames(
+    frame(HEADERS, END_HEADERS, '\x08\x03103'),
+    frame(HEADERS, PADDED, '\x02\x88\0\0'),
+    frame(CONTINUATION, END_HEADERS, '\0\x01a\x03 b \0\x01c\x03d\ne'),
+    frame(99, 0, 'new'),
+    frame(DATA, PADDED, '\x01hello\0'),
+    frame(HEADERS, END_HEADERS | END_STREAM, '\0\x01f\x01g'),
+  );
+  const { status, headers, body } = await open({ tls }).get(url);
+  expect([status, headers, String(await body.bytes(99))]).toEqual([200, { a: 'b' }, 'hello']);
+});
+
+test.each([
+  ['a body before its head', [frame(DATA, END_STREAM, 'x')]],
+  ['a head without a status', [frame(HEADERS, END_HEADERS | END_STREAM, '\0\x01a\x01b')]],
+  ['an index past the tables', [frame(HEADERS, END_HEADERS, '\xc0')]],
+  ['a frame within a head', [frame(HEADERS, 0, '\x88'), frame(DATA, 0, 'x')]],
+  ['a head that has no end', [frame(HEADERS, 0, '\x88'), ...Array(60_000).fill(frame(9, 0, ''))]],
+  ['a flood of pings', Array(5000).fill(frame(6, 0, '12345678', 0))],
+  ['HTTP/1.1', [Buffer.from('HTTP/1.1 200 OK\r\n\r\n')]],
+])('%s is an error of HTTP/2', async (_, frames) => {
+  const url = await serveFrames(Buffer.concat(frames));
+  await expect(open({ tls }).get(url)).rejects.toMatchObject({ code: 'http2-error' });
+});
+
+test('a ping is answered', async () => {
+  const server = await serveHttp2((stream) => stream.session?.ping((error) => answer(stream, String(error))));
+  expect(String(await (await open({ tls }).get(server.url)).body.bytes(99))).toBe('null');
 });

@@ -53,7 +53,7 @@ export class Throttle {
     if (this.#users && gap === 0) return 'think time';
     if (gap === this.#rateGap) return `the rate limit (${Number((1000 / gap).toFixed(2))}/s per host)`;
     if (gap === this.crawlDelay) return `Crawl-delay (${gap / 1000} s)`;
-    return gap === this.#adaptive.gap ? 'a host that is under adaptive' : 'the interval';
+    return gap === this.#adaptive.gap ? 'the adaptive throttle' : 'the interval';
   }
 
   start(now: number): void {

@@ -13,7 +13,7 @@ const pathOf = (url: string | URL) => new URL(url).pathname;
 test('bodies that share their memory in turn are each read whole', async () => {
   const blocks = new Set();
   const visit = ({ body }) => void blocks.add(body?.buffer);
-  const { at } = await crawlSite((await serveSite()).url('/'), { plugins: [{ name: 'p', visit, borrowsBody: true }] });
+  const { at } = await crawlSite((await serveSite()).origin, { plugins: [{ name: 'p', visit, borrowsBody: true }] });
   expect(paths.map((path) => at[path].checksum)).toEqual(paths.map((path) => crc32(pageAt(path))));
   expect(blocks.size).toBeLessThan(paths.length * 0.75);
 });
@@ -35,7 +35,7 @@ test.each(['a plugin', 'a link source', 'a wrapper'])('a body that %s keeps stay
       ],
     },
   }[who];
-  await crawlSite((await serveSite()).url('/'), options);
+  await crawlSite((await serveSite()).origin, options);
   const seen = paths.filter((path) => kept.has(path));
   expect(seen.length).toBeGreaterThan(20);
   expect(seen.filter((path) => String(kept.get(path)) !== pageAt(path))).toEqual([]);

@@ -75,7 +75,7 @@ export async function findSpans(
   const policies: number[] = [];
   const spend = urlBudget();
   const frames = framesOf(document);
-  const isSimple = document.mediaType === 'text/html' && frames.length === 1 && !document.markup.baseHref;
+  const isSimple = frames.length === 1 && !document.markup.baseHref;
   const take = isSimple ? takerFor?.(document) : undefined;
   const takePlainLink = (start: number, end: number): boolean => {
     const url = take?.(start, end);
@@ -86,7 +86,6 @@ export async function findSpans(
     const { bytes, codec } = frame.markup;
     // An inline frame has been scanned for its links alone.
     if (frame.depth > 0) frame.markup = new Markup(bytes, codec, scanHtml(bytes, { wanted: FOR_SPANS }));
-    else if (take) frame.markup = withoutTaken(frame.markup, takePlainLink);
     const { markup, base, depth, toPage } = frame;
     const resolve = resolver(base, document.markup.codec.encodeQuery);
     let lastTag: Tag | undefined;
@@ -112,7 +111,7 @@ export async function findSpans(
       });
       lastTag = tag;
     };
-    visitAttributeUrls(markup, visit);
+    visitAttributeUrls(markup, visit, takePlainLink);
     (document.mediaType === 'text/css' ? visitStylesheetUrls : visitStyleUrls)(markup, visit);
     if (isHtml(document.mediaType)) visitLazyUrls(markup, visit);
     for (const tag of markup.scan.tags) {
@@ -140,14 +139,6 @@ export async function findSpans(
     policies,
     unstatedCharset: await unstatedCharset(document),
   };
-}
-
-function withoutTaken({ bytes, codec, scan }: Markup, take: (start: number, end: number) => boolean): Markup {
-  const tags = scan.tags.filter(({ name, attributes, foreign }) => {
-    const only = name === 'a' && !foreign && attributes.length === 1 ? attributes[0] : undefined;
-    return only?.name !== 'href' || !take(only.start, only.end);
-  });
-  return new Markup(bytes, codec, { ...scan, tags });
 }
 
 function checksOf({ markup, toPage }: Frame, tag: Tag): number[] {

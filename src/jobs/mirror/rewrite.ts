@@ -1,5 +1,5 @@
 // Makes a saved page, stylesheet or module work offline, and leaves every other byte of it alone.
-import type { Tag } from '../../discover/html/scanner.js';
+import type { Range, Tag } from '../../discover/html/scanner.js';
 import { isHtml } from '../../discover/media-type.js';
 import { findModules, isScript } from '../../discover/modules.js';
 import { createResolver } from '../../discover/resolver.js';
@@ -20,7 +20,7 @@ import { dataUrlFor, type ReadFile } from './embed.js';
 import type { Layout, SavedFile } from './layout.js';
 import { LazyPictures } from './lazy-pictures.js';
 import { encodePath, folderOf, LOCAL, relativeHref } from './local-urls.js';
-import { type Outcome, PlainLinks, spells } from './plain-links.js';
+import { type Outcome, PlainLinks } from './plain-links.js';
 import { createReusedBuffer } from './reused-buffer.js';
 import { createSpriteReader, editSpriteUses, type SpriteUse } from './sprites.js';
 
@@ -41,6 +41,12 @@ interface Local {
 }
 
 type Destination = Pick<LinkSpan, 'url' | 'fragment'>;
+
+function spells(body: Buffer, { start, end }: Range, text: string): boolean {
+  if (end - start !== text.length) return false;
+  for (let at = 0; at < text.length; at++) if (body[start + at] !== text.charCodeAt(at)) return false;
+  return true;
+}
 
 /** A file has no header, so it has to state its encoding itself. The first statement in it is the one that counts. */
 function stateCharset(body: Buffer, mediaType: string, charset: string): Edit {
@@ -140,7 +146,7 @@ export function createRewriter(
         target = dataUrlFor(body, link, local.file, read) ?? target;
       }
       const href = fragment === undefined ? target : `${target}#${fragment}`;
-      const edit = spells(body, start, end, href)
+      const edit = spells(body, link, href)
         ? undefined
         : { start, end, text: PLAIN.test(href) ? href : escapeForSpan(href, link) };
       if (edit) edits.push(edit);
@@ -150,17 +156,17 @@ export function createRewriter(
   }
 
   /** Does what `editLinks` would for the plain links of a page. */
-  function takePlainLinks({ url: page, body }: Document, cache: PlainLinks, edits: Edit[]): TakeLink {
-    const resolve = resolver(page);
-    function decide(href: string): Outcome | undefined {
+  function takePlainLinks(page: Document, cache: PlainLinks, edits: Edit[]): TakeLink {
+    const resolve = resolver(page.url);
+    function decide(href: string): Outcome | null {
       const target = KEEPS_FILE_NAME.test(href) ? undefined : resolve(href);
-      if (target?.type !== 'link') return undefined;
+      if (target?.type !== 'link') return null;
       const { url } = target;
       if (url.startsWith(LOCAL) || !ABSOLUTE.test(url)) return { url, text: undefined };
       const text = localOf(url)?.href ?? (ABSOLUTE.test(href) ? href : url);
       return { url, text: text === href ? undefined : escapeForSpan(text, IN_ATTRIBUTE) };
     }
-    return cache.takerFor(body, page.href, `${folderOf(page.href.replace(/[?#].*/s, ''))} ${folder}`, decide, edits);
+    return cache.takerFor(page, folder, decide, edits);
   }
 
   async function editImports({ document }: Spans): Promise<Edit[]> {

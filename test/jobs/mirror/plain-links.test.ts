@@ -63,8 +63,8 @@ test('plain links are rewritten as the general way does it, whatever pages came 
 test('a link that the pages of a folder repeat is worked out once, whatever its fragment', async () => {
   const asked: string[] = [];
   class Watched extends PlainLinks {
-    override takerFor(...[body, url, context, decide, edits]: Parameters<PlainLinks['takerFor']>) {
-      return super.takerFor(body, url, context, (href) => (asked.push(href) ? decide(href) : undefined), edits);
+    override takerFor(...[page, folder, decide, edits]: Parameters<PlainLinks['takerFor']>) {
+      return super.takerFor(page, folder, (href) => (asked.push(href) ? decide(href) : null), edits);
     }
   }
   const rewrite = createRewriter(layout, read, new Watched());

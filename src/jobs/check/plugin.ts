@@ -53,6 +53,7 @@ export async function createPlugin(settings: Settings, _env: unknown, jobs: Job[
 
   return {
     name: 'check',
+    borrowsBody: true,
 
     async start(context) {
       scope = context.scope;

@@ -145,7 +145,7 @@ export class UrlFetcher {
     const target = resolveHeaderUrl(response.headers.location ?? '', url);
     if (target && isHttp(target)) return Object.assign(target, { hash: '', username: '', password: '' });
     throw new DraglineError('bad-redirect', `${this.show(url)} redirects to something that is no http or https URL.`, {
-      hint: "Only the site's owner can mend its Location header.",
+      hint: "Only the site's owner can fix its Location header.",
     });
   }
 }

@@ -84,6 +84,7 @@ export function guard(plugin: Plugin, passes: EventFilter): Plugin {
 
   return {
     name: plugin.name,
+    borrowsBody: plugin.borrowsBody ?? !(plugin.visit ?? plugin.needsBody),
     on: Object.fromEntries(listeners),
     async start(context) {
       try {

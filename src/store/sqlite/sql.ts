@@ -44,7 +44,7 @@ function writes(database: Database, query: string): boolean {
   );
 }
 
-/** Before Node 24 the drivers end a text at a NUL, which `->>` can take out of JSON. Such a text is read as bytes too. */
+/** On Node 20 and 22 the drivers end a text at a NUL, which `->>` can take out of JSON. Such a text is read as bytes too. */
 function* wholeRows(database: Database, query: string, columns: string[]): Generator<unknown[]> {
   const names = columns.map((_, index) => `c${index}`);
   const bytes = names.map(

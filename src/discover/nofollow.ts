@@ -28,6 +28,7 @@ function asks(wish: RegExp, { headers, markup }: Document, tags: Tag[]): boolean
 }
 
 function says(wish: RegExp, directives: string): boolean {
+  if (directives === '') return false;
   let forUs = true;
   for (const directive of directives.toLowerCase().split(',')) {
     const [, name = '', rest = directive] = /^\s*([a-z][\w-]*):(.*)/.exec(directive) ?? [];

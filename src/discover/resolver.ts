@@ -47,17 +47,18 @@ const KEY_VIEW = viewOf(KEY);
  */
 export function createResolver(capacity = CAPACITY): Resolver {
   const cache = new HrefCache<Target>(capacity);
-  const folders = new Map<string, number>();
+  /** For each folder: its number, and then those of the folders above it, as far as pages there have climbed. */
+  const folders = new Map<string, number[]>();
   // Numbers are not used again, since a base from before the cache was emptied may still hold one.
   let lastNumber = 0;
 
-  function numberOf(folder: string): number {
-    let number = folders.get(folder);
-    if (number === undefined) {
-      number = ++lastNumber % 2 ** 29;
-      folders.set(detach(folder), number);
+  function numbersOf(folder: string): number[] {
+    let numbers = folders.get(folder);
+    if (numbers === undefined) {
+      numbers = [++lastNumber % 2 ** 29];
+      folders.set(detach(folder), numbers);
     }
-    return number;
+    return numbers;
   }
 
   return (base, encodeQuery) => {
@@ -70,12 +71,13 @@ export function createResolver(capacity = CAPACITY): Resolver {
     }
     const root = baseHref.indexOf('/', protocol.length + 2);
     const folder = baseHref.slice(0, root + pathname.lastIndexOf('/') + 1);
-    const numbers = [numberOf(folder)];
+    const numbers = numbersOf(folder);
     let itself: Target | undefined;
 
     /** Pages all over a site climb to the same few folders, so what follows `../` is kept with the folder it reaches. */
     function folderAt(steps: number): number {
-      while (numbers.length <= steps) numbers.push(numberOf(`${above(folder, root, numbers.length)} from below`));
+      while (numbers.length <= steps)
+        numbers.push(numbersOf(`${above(folder, root, numbers.length)} from below`)[0] as number);
       return numbers[steps] as number;
     }
 

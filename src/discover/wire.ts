@@ -3,10 +3,9 @@
 import type { Link, LinkKind } from '../model/link.js';
 import type { Findings } from './source.js';
 
-/** It survives JSON, which is quicker than a structured clone. */
 export interface PackedFindings extends Omit<Findings, 'links'> {
   /** The links, one after another: flags, URL, and what the flags announce. */
-  numbers: number[];
+  numbers: ArrayLike<number>;
   /** The strings that the numbers name for the first time. */
   strings: string[];
   /** The links' fragments and texts, joined. They repeat too seldom to be worth looking up. */
@@ -64,6 +63,28 @@ export function createPacker(tableSize = TABLE_SIZE): (findings: Findings) => Pa
     }
     return { emails, malformed, anchors, facts, checksum, error, numbers, strings, words, restart };
   };
+}
+
+/** Many findings as one message. JSON is quicker than a structured clone of the objects, but not of the numbers. */
+export type Message = [json: string, numbers: Uint32Array<ArrayBuffer>];
+
+export function toMessage(packed: PackedFindings[]): Message {
+  const all = new Uint32Array(packed.reduce((count, { numbers }) => count + numbers.length, 0));
+  let end = 0;
+  const rest = packed.map((findings) => {
+    all.set(findings.numbers, end);
+    end += findings.numbers.length;
+    return { ...findings, numbers: end };
+  });
+  return [JSON.stringify(rest), all];
+}
+
+export function fromMessage([json, all]: Message): PackedFindings[] {
+  const rest: (Omit<PackedFindings, 'numbers'> & { numbers: number })[] = JSON.parse(json);
+  return rest.map((findings, index) => ({
+    ...findings,
+    numbers: all.subarray(rest[index - 1]?.numbers ?? 0, findings.numbers),
+  }));
 }
 
 export function createUnpacker(): (packed: PackedFindings) => Findings {

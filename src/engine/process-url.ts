@@ -170,9 +170,14 @@ function requestOf({ method, body, bodyType, referrer }: Task, url: URL): FetchR
 }
 
 export function newVisit(task: Task, state: ResourceState, error: Failure | null = null): Visit {
-  const fingerprint = { etag: null, lastModified: null, checksum: null };
+  const fingerprint = { etag: null, lastModified: null, checksum: null, contentHash: null };
+  // With every field from the start, all visits have one shape, and V8 need not compile their readers again.
   return {
     task,
+    response: undefined,
+    body: undefined,
+    page: undefined,
+    retryIn: undefined,
     result: { ...emptyResult(state), error },
     fingerprint,
     links: [],

@@ -102,7 +102,10 @@ function takeFindings(
   { links, emails, malformed, anchors, facts, error }: Findings,
   wasRead: boolean,
 ): void {
-  Object.assign(visit, { links, emails, malformed, page: facts });
+  visit.links = links;
+  visit.emails = emails;
+  visit.malformed = malformed;
+  visit.page = facts;
   if (anchors) visit.notes.anchors = anchors;
   if (error) fail(visit, error);
   else if (wasRead) visit.result.state = 'parsed';

@@ -3,7 +3,7 @@ import { Worker } from 'node:worker_threads';
 import { createDiscoverer, type Discoverer } from '../discover/discoverer.js';
 import type { DocumentInput } from '../discover/document.js';
 import type { DiscoveryOptions, Findings } from '../discover/source.js';
-import { createUnpacker, type PackedFindings } from '../discover/wire.js';
+import { createUnpacker, fromMessage, type Message, type PackedFindings } from '../discover/wire.js';
 import type { HeaderMap } from '../model/http.js';
 import { readBuiltFile } from '../util/built-files.js';
 
@@ -102,8 +102,8 @@ export class ScanThread implements Discoverer {
       resourceLimits: { maxYoungGenerationSizeMb: this.#options.positions ? 48 : 12 },
     });
     worker.on('error', () => this.close());
-    worker.on('message', (message: string) => {
-      const answers: PackedFindings[] = JSON.parse(message);
+    worker.on('message', (message: Message) => {
+      const answers = fromMessage(message);
       for (const [index, { start, end, resolve }] of this.#sent.splice(0, answers.length).entries()) {
         this.#backlog -= end - start;
         resolve(this.#unpack(answers[index] as PackedFindings));

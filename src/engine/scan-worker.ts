@@ -1,7 +1,7 @@
 // The other end of scan-thread.ts.
 import { parentPort, workerData } from 'node:worker_threads';
 import { createDiscoverer } from '../discover/discoverer.js';
-import { createPacker, type PackedFindings } from '../discover/wire.js';
+import { createPacker, type PackedFindings, toMessage } from '../discover/wire.js';
 import type { ScanJob, ScanSetup } from './scan-thread.js';
 
 const { options, ring }: ScanSetup = workerData;
@@ -16,6 +16,7 @@ parentPort?.on('message', (jobs: string) => {
       const body = Buffer.from(ring, offset, length);
       answers.push(pack(await discoverer.discover({ url: new URL(url), headers, mediaType, body })));
     }
-    parentPort?.postMessage(JSON.stringify(answers));
+    const message = toMessage(answers);
+    parentPort?.postMessage(message, [message[1].buffer]);
   });
 });

@@ -35,7 +35,7 @@ export class SeenSet {
 
   /** Of the resources that are at hand, the one whose key is its URL, as nearly all are. That spares working one out. */
   atUrl(url: string): SeenResource | undefined {
-    const known = this.#objects.get(url);
+    const known = this.get(url);
     return known?.url === url ? known : undefined;
   }
 

@@ -7,7 +7,7 @@ const USUAL = 'crawl http2 unique-links real-pages check mirror scrape text rend
   ' ',
 );
 /** These run only when they are named. */
-const LONG = ['five-million'];
+const LONG = ['large-runs', 'five-million'];
 
 const USAGE = `usage: npm run bench -- [CASE...] [OPTION...]
   CASE              ${[...USUAL, ...LONG].join(', ')}

@@ -7,6 +7,7 @@ import { type FetchWrapper, Spider } from '../../src/index.js';
 import { gather } from '../../src/model/stored.js';
 import { openStore } from '../../src/store/open.js';
 import * as postgresSteps from '../../src/store/postgres/migrations.js';
+import { Database } from '../../src/store/sqlite/connection.js';
 import * as sqliteSteps from '../../src/store/sqlite/migrations.js';
 import { readRun, tempDb } from '../support/crawl.js';
 import { describePostgres, psql } from '../support/postgres.js';
@@ -67,6 +68,16 @@ test.each(formatsOf(sqliteSteps))('an SQLite file of format %i opens whole, and 
   const db = tempDb();
   writeFileSync(db, kept(`${format}.db`));
   await expectWhole(db, format);
+});
+
+test('text of format 1 is whole past a NUL', async () => {
+  const db = tempDb();
+  writeFileSync(db, kept('1.db'));
+  const text = "CAST(x'6100c3a9' AS TEXT)";
+  new Database(db).exec(`UPDATE site SET robots_text = ${text}; UPDATE bad_link SET href = ${text}`).close();
+  const { view } = await readRun(db, '');
+  expect(await view.sites()).toMatchObject([{ robots: { text: 'a\ufffdé' } }]);
+  expect(await gather(view.malformed())).toMatchObject([{ href: 'a\ufffdé' }]);
 });
 
 describePostgres('PostgreSQL', (postgres) => {

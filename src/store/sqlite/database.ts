@@ -5,6 +5,7 @@ import { codeOf, DraglineError, messageOf } from '../../model/errors.js';
 import { newerFormat, noDatabase } from '../failures.js';
 import { Database } from './connection.js';
 import { MIGRATIONS } from './migrations.js';
+import { replaceNuls } from './nul.js';
 
 export type { Database };
 
@@ -75,7 +76,9 @@ export function formatOf(database: Database, path: string): number {
 
 function migrate(database: Database, path: string): void {
   // Read again under the write lock: another process may have been quicker.
-  for (const step of MIGRATIONS.slice(formatOf(database, path))) database.exec(step);
+  const format = formatOf(database, path);
+  if (format === 1) replaceNuls(database);
+  for (const step of MIGRATIONS.slice(format)) database.exec(step);
   database.exec(`PRAGMA application_id = ${APPLICATION_ID}`);
   database.exec(`PRAGMA user_version = ${MIGRATIONS.length}`);
 }

@@ -60,14 +60,15 @@ export class LinkCollector implements Collector {
   }
 
   /**
-   * Takes a plain link of the document as `link` would, if its href has been resolved before. That makes no string of
-   * the href, and serves nine links in ten of most sites.
+   * Takes a plain link of the document as `link` would, if it leads to a page. An href that has been resolved before,
+   * as nine in ten have on most sites, is not even made a string.
    */
   readonly takePlainLink: TakePlainLink = (start, end, tagEnd) => {
     const { base, url, markup } = this.#document;
     if (!this.positions && markup.bytes[start] === HASH_SIGN && start < end && base === url) return true;
     const pathEnd = seek(markup.view, HASH_SIGN, start, end);
-    const target = this.#resolveAgainst(base).known(markup.view, start, pathEnd);
+    const resolve = this.#resolveAgainst(base);
+    const target = resolve.known(markup.view, start, pathEnd) ?? resolve(markup.value({ start, end }));
     if (target?.type !== 'link') return false;
     if (!this.positions) {
       this.#add({ url: target.url, source: this.#source, kind: 'page' }, target);

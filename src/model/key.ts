@@ -52,7 +52,7 @@ function multipartPairs(body: string, boundary: string): string[] {
 /** Not every character survives a database, and a key's length has to bound its bytes. */
 const ascii = (text: string): string => text.replace(/[^ -~]/g, escapeUnit);
 
-const nameOf = (pair: string): string => pair.split('=', 1)[0] ?? '';
+const nameOf = (pair: string): string => (pair.includes('=') ? pair.slice(0, pair.indexOf('=')) : pair);
 
 /** Makes the function that gives a request its duplicate key. Requests with one key are one resource. */
 export function createKeyOf({ parameters, odata, ignore }: KeyOptions): KeyOf {
@@ -60,7 +60,8 @@ export function createKeyOf({ parameters, odata, ignore }: KeyOptions): KeyOf {
 
   function counts(pair: string): boolean {
     if (pair === '' || SESSION_TOKEN.test(pair) || CACHE_BUSTER.test(pair)) return false;
-    const [name] = new URLSearchParams(nameOf(pair).toLowerCase()).keys();
+    const written = nameOf(pair).toLowerCase();
+    const [name] = /^[\w.-]*$/.test(written) ? [written] : new URLSearchParams(written).keys();
     return !ignored.some((matches) => matches(name ?? ''));
   }
 

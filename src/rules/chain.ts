@@ -40,6 +40,7 @@ function ask(rule: Rule, candidate: Candidate): Verdict {
 export class Chain {
   readonly #rules: Rule[];
   readonly #decisions = new LruCache<string, Decision>(2000);
+  #last: Decision | undefined;
 
   constructor(rules: Rule[]) {
     this.#rules = rules;
@@ -47,16 +48,27 @@ export class Chain {
 
   judge(candidate: Candidate): Decision {
     const verdicts: Verdict[] = [];
-    let signature = '';
     for (const rule of this.#rules) {
       const verdict = ask(rule, candidate);
       verdicts.push(verdict);
-      if (verdict !== DONT_CARE) signature += `${verdicts.length} ${verdict.verdict} ${verdict.reason}\n`;
       if (refuses(verdict)) break;
     }
-    const decision = this.#decisions.get(signature) ?? this.#decisions.set(signature, this.#decide(verdicts));
+    const decision = this.#decisionOf(verdicts);
     if (decision.verdict === 'accept') for (const rule of this.#rules) rule.admitted?.(candidate);
     return decision;
+  }
+
+  #decisionOf(verdicts: Verdict[]): Decision {
+    // Most URLs are judged as the one before.
+    const steps = this.#last?.steps;
+    const isSame = ({ verdict, reason }: Verdict, at: number): boolean =>
+      verdict === steps?.[at]?.verdict && reason === steps[at].reason;
+    if (this.#last && steps?.length === verdicts.length && verdicts.every(isSame)) return this.#last;
+    let signature = '';
+    for (const [at, verdict] of verdicts.entries())
+      if (verdict !== DONT_CARE) signature += `${at} ${verdict.verdict} ${verdict.reason}\n`;
+    this.#last = this.#decisions.get(signature) ?? this.#decisions.set(signature, this.#decide(verdicts));
+    return this.#last;
   }
 
   #decide(verdicts: Verdict[]): Decision {

@@ -37,6 +37,7 @@ export class Scope implements RunScope {
   /** The hosts that contexts name in their globs. */
   readonly #contextHosts: ((host: string) => boolean)[];
   readonly #outside: string;
+  readonly #notContacted: Verdict;
   /** By URL, the last link that `fetchRule` has refused since the scope last grew. */
   #refused = new LruCache<string, ScopedLink>(REMEMBERED_REFUSALS);
 
@@ -51,6 +52,7 @@ export class Scope implements RunScope {
       .map(compileWildcard);
     const names = plan.contexts.map(([name]) => name).join(', ');
     this.#outside = names ? `it is outside the context ${names}` : OUTSIDE[plan.settings.scope];
+    this.#notContacted = ignore(`${this.#outside}, and external hosts are not contacted`);
     for (const url of plan.starts) this.widen(url);
   }
 
@@ -160,10 +162,10 @@ export class Scope implements RunScope {
   };
 
   #judgeFetch(url: URL, { kind, source, guess }: ScopedLink): Verdict {
-    const { beyondScope } = this.#plan.settings;
+    const { beyondScope, external } = this.#plan.settings;
     if (kind === 'start') return accept('it is a start URL, or where one leads');
     if (this.contains(url)) return accept('it is in the scope');
-    if (!this.mayContact(url)) return ignore(`${this.#outside}, and external hosts are not contacted`);
+    if (!external && !this.coversHost(url)) return this.#notContacted;
     if (this.#isFollowed(kind)) return accept('a page asked to follow it');
     if (kind === 'sitemap' && (this.coversHost(url) || !guess)) return accept("it is one of the site's sitemaps");
     // What a stylesheet's custom property names is a guess, but most often the very file that a page embeds.

@@ -1,4 +1,4 @@
-// What a commit writes, for both stores. SQLite sends a row at a time, and PostgreSQL each column as one array.
+// What a commit writes, for both stores. SQLite sends rows, and PostgreSQL each column as one array.
 import { deflateRawSync } from 'node:zlib';
 import { type NamedColumn, pathsOf, RESOURCE_COLUMNS } from '../model/columns.js';
 import type { Decision } from '../model/decision.js';

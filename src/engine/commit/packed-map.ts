@@ -18,6 +18,17 @@ type Traits = Omit<SeenResource, 'id' | 'key' | 'url' | 'referrer' | 'referrerId
 
 const wordsFor = (text: string): number => TEXT + Math.ceil(text.length / 4);
 const fits = (text: string): boolean => text.length <= MAX_SHORT && !/[^\0-\xff]/.test(text);
+const isAlike = (a: Traits, b: Traits): boolean =>
+  a.depth === b.depth &&
+  a.state === b.state &&
+  a.kind === b.kind &&
+  a.source === b.source &&
+  a.method === b.method &&
+  a.hops === b.hops &&
+  a.attempts === b.attempts &&
+  a.guess === b.guess &&
+  a.nofollow === b.nofollow &&
+  a.provisional === b.provisional;
 
 /** A map from key to resource, of bounded size. It compares whole keys, so it is exact. When it is full it starts anew. */
 export class PackedMap {
@@ -34,6 +45,9 @@ export class PackedMap {
   #records = 0;
   readonly #traits: Traits[] = [];
   readonly #traitNumbers = new Map<string, number>();
+  /** The links of one page come one after another, with one referrer and mostly the same traits. */
+  #referrer: { text: string; at: number } | undefined;
+  #lastTraits = 0;
 
   /** In bytes. The slots add up to a third. */
   constructor(capacity: number) {
@@ -73,7 +87,9 @@ export class PackedMap {
     const words = this.#words;
     words[at + ID] = id;
     words[at + REFERRER_ID] = referrerId ?? 0;
-    words[at + REFERRER] = referrer === null ? NONE : this.#intern(referrer);
+    if (referrer !== null && referrer !== this.#referrer?.text)
+      this.#referrer = { text: referrer, at: this.#intern(referrer) };
+    words[at + REFERRER] = referrer === null ? NONE : (this.#referrer?.at as number);
     words[at + URL] = url === key ? NONE : this.#intern(url);
     words[at + TRAITS_AND_LENGTH] = (this.#numberOf(resource) << 16) | key.length;
   }
@@ -138,18 +154,10 @@ export class PackedMap {
     return at;
   }
 
-  #numberOf({
-    method,
-    depth,
-    hops,
-    kind,
-    source,
-    guess,
-    nofollow,
-    state,
-    attempts,
-    provisional,
-  }: SeenResource): number {
+  #numberOf(resource: SeenResource): number {
+    const last = this.#traits[this.#lastTraits];
+    if (last && isAlike(resource, last)) return this.#lastTraits;
+    const { method, depth, hops, kind, source, guess, nofollow, state, attempts, provisional } = resource;
     const name = `${depth} ${hops} ${attempts} ${kind} ${state} ${+guess}${+nofollow}${+provisional} ${method} ${source}`;
     let number = this.#traitNumbers.get(name);
     if (number === undefined) {
@@ -157,6 +165,7 @@ export class PackedMap {
         this.#traits.push({ method, depth, hops, kind, source, guess, nofollow, state, attempts, provisional }) - 1;
       this.#traitNumbers.set(name, number);
     }
+    this.#lastTraits = number;
     return number;
   }
 
@@ -189,6 +198,7 @@ export class PackedMap {
       this.#records = this.#traits.length = 0;
       this.#slots.fill(0);
       this.#traitNumbers.clear();
+      this.#referrer = undefined;
     }
     return this.#used + words <= this.#words.length;
   }

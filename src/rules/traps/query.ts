@@ -42,6 +42,6 @@ export function isStateOf(value: string, page: URL): boolean {
 
 /** Paths that one script or template is likely to serve: `/shop/12/edit/` and `/shop/13/history/` have one pattern. */
 export function pathPatternOf({ pathname }: URL): string {
-  const general = pathname.replace(/[^/]*\d[^/]*(?=\/)/g, '*');
-  return /\.(?!html?$)\w+$/.test(general) ? general : general.replace(/[^/]+(\/?)$/, '*$1');
+  const general = pathname.replace(/\/[^/\d]*\d[^/]*(?=\/)/g, '/*');
+  return /\.(?!html?$)\w+$/.test(general) ? general : general.replace(/(?<![^/])[^/]+(\/?)$/, '*$1');
 }

@@ -16,15 +16,36 @@ import {
   REOPEN,
   REROUTE,
 } from '../writes.js';
-import type { Database } from './database.js';
+import type { Database, Statement } from './connection.js';
 
-function insertInto(table: string, columns: Columns): string {
+function insertInto(table: string, columns: Columns, rows = 1): string {
   const names = namesOf(columns);
-  return `INSERT INTO ${table} (${names}) VALUES (${names.map(() => '?')})`;
+  return `INSERT INTO ${table} (${names}) VALUES ${Array(rows).fill(`(${names.map(() => '?')})`)}`;
+}
+
+/** A statement for this many rows takes half the time of as many statements. */
+const ROWS_AT_ONCE = 32;
+
+/** Makes the function that inserts rows into a table, and gives the id of the last. */
+function prepareInsert(database: Database, table: string, columns: Columns): (rows: unknown[][]) => number {
+  // Any failure rolls the whole transaction back, and OR FAIL spares SQLite the journal for undoing one statement.
+  const prepare = (count: number): Statement =>
+    database.prepare(insertInto(table, columns, count).replace('INSERT', 'INSERT OR FAIL'));
+  const one = prepare(1);
+  let many: Statement | undefined;
+  return (rows) => {
+    let [at, lastId] = [0, 0];
+    for (; at + ROWS_AT_ONCE <= rows.length; at += ROWS_AT_ONCE) {
+      many ??= prepare(ROWS_AT_ONCE);
+      lastId = many.run(...rows.slice(at, at + ROWS_AT_ONCE)).lastInsertRowid;
+    }
+    for (; at < rows.length; at++) lastId = one.run(rows[at]).lastInsertRowid;
+    return lastId;
+  };
 }
 
 function updateResource({ columns }: { columns: Columns }): string {
-  return `UPDATE resource SET ${namesOf(columns).map((name) => `${name} = ?`)} WHERE id = ?`;
+  return `UPDATE OR FAIL resource SET ${namesOf(columns).map((name) => `${name} = ?`)} WHERE id = ?`;
 }
 
 const SQL = {
@@ -35,7 +56,6 @@ const SQL = {
     robots_fetched_at = ?, robots_text = ? WHERE id = ?`,
   decision: `INSERT INTO decision (run, rule, reason, provisional, trace) VALUES (?, ?, ?, ?, ?)
     ON CONFLICT DO UPDATE SET run = run RETURNING id`,
-  add: insertInto('resource', `run int, ${ADD.columns}`),
   reroute: updateResource(REROUTE),
   rejudge: updateResource(REJUDGE),
   outcome: updateResource(OUTCOME),
@@ -49,8 +69,9 @@ const SQL = {
 export function prepareCommit(database: Database, run: number, token: string): (batch: Batch) => Set<Item> {
   const prepared = Object.entries(SQL).map(([name, text]) => [name, database.prepare(text)] as const);
   const sql = Object.fromEntries(prepared) as Record<keyof typeof SQL, (typeof prepared)[number][1]>;
+  const insertResources = prepareInsert(database, 'resource', `run int, ${ADD.columns}`);
   const findings = FINDINGS.map(({ table, owner, columns, rowsOf }) => ({
-    insert: database.prepare(insertInto(table, `run int, ${owner} bigint, ${columns}`)),
+    insert: prepareInsert(database, table, `run int, ${owner} bigint, ${columns}`),
     rowsOf,
   }));
   const deletes = FINDINGS_TABLES.map(({ table, owner }) =>
@@ -80,11 +101,24 @@ export function prepareCommit(database: Database, run: number, token: string): (
     storedRobots.add(robots);
   }
 
+  /** SQLite gives each new row the largest id so far, plus one. */
+  function addResources(added: Batch['added']): void {
+    const lastId = insertResources(added.map((one) => [run, ...ADD.valuesOf(one, idOf)]));
+    for (const [index, { resource }] of added.entries()) resource.id = lastId - added.length + 1 + index;
+  }
+
+  function saveFindings(outcomes: StoredOutcome[]): void {
+    for (const { insert, rowsOf } of findings) {
+      const rows: unknown[][] = [];
+      for (const outcome of outcomes) for (const row of rowsOf(outcome)) rows.push([run, outcome.resource.id, ...row]);
+      insert(rows);
+    }
+  }
+
   function saveOutcome(outcome: StoredOutcome, duplicates: Set<Item>): void {
     const { id, attempts } = outcome.resource;
     sql.outcome.run(OUTCOME.valuesOf(outcome, idOf), id);
     if (attempts > 1) for (const statement of deletes) statement.run(id);
-    for (const { insert, rowsOf } of findings) for (const row of rowsOf(outcome)) insert.run(run, id, row);
     for (const item of outcome.items)
       if (sql.item.run(run, id, ITEM.valuesOf(item)).changes === 0) duplicates.add(item);
   }
@@ -98,10 +132,11 @@ export function prepareCommit(database: Database, run: number, token: string): (
     if (!sql.owner.get(run, token)) throw runInUse(run);
     const duplicates = new Set<Item>();
     for (const site of batch.sites) saveSite(site);
-    for (const one of batch.added) one.resource.id = Number(sql.add.run(run, ADD.valuesOf(one, idOf)).lastInsertRowid);
+    addResources(batch.added);
     for (const resource of batch.rerouted) sql.reroute.run(REROUTE.valuesOf(resource), resource.id);
     for (const entry of batch.rejudged) sql.rejudge.run(REJUDGE.valuesOf(entry, idOf), entry[0].id);
     for (const outcome of batch.outcomes) saveOutcome(outcome, duplicates);
+    saveFindings(batch.outcomes);
     for (const resource of batch.reopened) sql.reopen.run(REOPEN.valuesOf(resource, idOf), resource.id);
     for (const cookie of batch.cookies) saveCookie(cookie);
     return duplicates;

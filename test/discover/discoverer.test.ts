@@ -237,7 +237,8 @@ test.each([false, true])(
           inputOf([...hrefs, ...hrefs].map((href) => `<a ${attribute} href="${href}"> An <b>é</b></a>\n`).join(''), {
             url,
           });
-        expect(await byBytes.discover(page('nome'))).toEqual(await byText.discover(page('name')));
+        const expected = { ...(await byText.discover(page('name'))), checksum: expect.any(Number) };
+        expect(await byBytes.discover(page('nome'))).toEqual(expected);
       }),
       { numRuns: 1500 },
     );

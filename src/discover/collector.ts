@@ -60,31 +60,18 @@ export class LinkCollector implements Collector {
   }
 
   /**
-   * Takes a plain link of the document as `link` would, if it leads to a page. An href that has been resolved before,
+   * Takes a plain link of the document as `link` would. An href that has been resolved before,
    * as nine in ten have on most sites, is not even made a string.
    */
   readonly takePlainLink: TakePlainLink = (start, end, tagEnd) => {
     const { base, url, markup } = this.#document;
     if (!this.positions && markup.bytes[start] === HASH_SIGN && start < end && base === url) return true;
     const pathEnd = seek(markup.view, HASH_SIGN, start, end);
-    const resolve = this.#resolveAgainst(base);
-    const target = resolve.known(markup.view, start, pathEnd) ?? resolve(markup.value({ start, end }));
-    if (target?.type !== 'link') return false;
-    if (!this.positions) {
-      this.#add({ url: target.url, source: this.#source, kind: 'page' }, target);
-      return true;
-    }
-    const fragment = pathEnd === end ? undefined : fragmentOf(markup.slice({ start: pathEnd, end }));
-    const text = anchorText(markup, tagEnd);
-    // All at once, since an object that grows is copied.
-    // biome-ignore format: one shape
-    const link: Link = {
-      url: target.url, source: this.#source, kind: 'page',
-      fragment: fragment && detach(fragment), text: detach(text) || undefined, line: 0, column: 0,
-    };
-    this.#add(link, target);
-    this.#placed.push(link);
-    this.#offsets.push(start);
+    const target = this.#resolveAgainst(base).known(markup.view, start, pathEnd);
+    const text = this.positions ? anchorText(markup, tagEnd) : '';
+    if (target?.type !== 'link') this.link(markup.value({ start, end }), { offset: start, text });
+    else if (!this.positions) this.#add({ url: target.url, source: this.#source, kind: 'page' }, target);
+    else this.#addPlaced(target, text, start, pathEnd < end ? markup.slice({ start: pathEnd, end }) : '');
     return true;
   };
 
@@ -126,6 +113,19 @@ export class LinkCollector implements Collector {
     const fragment = fragmentOf(href);
     if (fragment !== undefined) link.fragment = detach(fragment);
     this.#place(link, options);
+  }
+
+  #addPlaced(target: Target, text: string, offset: number, hash: string): void {
+    const fragment = fragmentOf(hash);
+    // All at once, since an object that grows is copied.
+    // biome-ignore format: one shape
+    const link: Link = {
+      url: target.url, source: this.#source, kind: 'page',
+      fragment: fragment && detach(fragment), text: detach(text) || undefined, line: 0, column: 0,
+    };
+    this.#add(link, target);
+    this.#placed.push(link);
+    this.#offsets.push(offset);
   }
 
   #add(link: Link, target: Target): void {

@@ -27,13 +27,14 @@ export class HrefCache<Value> {
     this.#hrefs = viewOf(Buffer.alloc(capacity * BYTES_PER_ENTRY));
   }
 
-  /** Set once something has found no room. */
-  isFull = false;
+  /** The time to clear it, between two pages, so that the next one finds room for its links. */
+  get isNearlyFull(): boolean {
+    return this.#values.length >= this.#capacity * 0.75 || this.#used >= this.#hrefs.byteLength * 0.75;
+  }
 
   clear(): void {
     this.#slots.fill(0);
     this.#values.length = this.#used = 0;
-    this.isFull = false;
   }
 
   get(folder: number, bytes: DataView, start: number, end: number): Value | undefined {
@@ -54,8 +55,7 @@ export class HrefCache<Value> {
   /** For an href that `get` has not found. */
   add(folder: number, bytes: DataView, start: number, end: number, value: Value): void {
     const hrefs = this.#hrefs;
-    this.isFull ||= this.#values.length === this.#capacity || this.#used + end - start > hrefs.byteLength;
-    if (this.isFull) return;
+    if (this.#values.length === this.#capacity || this.#used + end - start > hrefs.byteLength) return;
     const slots = this.#slots;
     const mask = slots.length - 1;
     const hash = this.#hash(folder, bytes, start, end);

@@ -24,7 +24,7 @@ export interface Resolve {
 
 export type Resolver = (base: URL, encodeQuery?: Codec['encodeQuery']) => Resolve;
 
-const CAPACITY = 50_000;
+const CAPACITY = 65_000;
 const LONGEST_CACHED = 512;
 /** `../` as three bytes of a little-endian word. */
 const STEP_UP = 0x2f2e2e;
@@ -65,7 +65,7 @@ export function createResolver(capacity = CAPACITY): Resolver {
     const { href: baseHref, protocol, pathname } = base;
     if (protocol !== 'http:' && protocol !== 'https:')
       return Object.assign((href: string) => parse(href, baseHref), { known: () => undefined });
-    if (cache.isFull || folders.size > capacity / 4) {
+    if (cache.isNearlyFull || folders.size > capacity / 4) {
       cache.clear();
       folders.clear();
     }

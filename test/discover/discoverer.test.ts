@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { openDocument } from '../../src/discover/document.js';
 import type { LinkSource } from '../../src/discover/source.js';
 import { describeConformance } from '../support/needs.js';
 import { discover, discovererFor, inputOf, shorten, soup, urlsIn } from './pages.js';
@@ -227,9 +228,28 @@ describeConformance('zap-links', 'ZAP’s link cases', (folder) => {
 test.each([false, true])(
   'a link that is looked up by its bytes is the one that its text gives (positions: %s)',
   async (positions) => {
-    const pieces = ['../', 'a', 'b/', '?', '#', ' ', '&amp;', 'amp;', '&#35;', '&', 'é', '/', 'mailto:', 'x:'];
+    const pieces = [
+      '../',
+      'a',
+      'b/',
+      '?',
+      '#',
+      ' ',
+      '&amp;',
+      'amp;',
+      '&#35;',
+      '&#038;',
+      '&num;',
+      '&',
+      'é',
+      '/',
+      'mailto:',
+      'x:',
+    ];
     const urls = ['/d/e/one', '/d/e/two?q', '/d/three', '/four'].map((path) => `http://site.test${path}`);
     const [byBytes, byText] = [discovererFor({ positions }), discovererFor({ positions })];
+    const { markup } = await openDocument(inputOf('<a zzzz href="plain"><a name href="other">'));
+    expect([markup.scan.plainLinks.length, markup.scan.tags.length]).toEqual([4, 1]);
     await fc.assert(
       fc.asyncProperty(fc.array(soup(pieces, 4), { maxLength: 8 }), fc.constantFrom(...urls), async (hrefs, url) => {
         // A `name` keeps a link from being a plain one, and an unknown attribute of its length does not.
@@ -238,7 +258,7 @@ test.each([false, true])(
             url,
           });
         const expected = { ...(await byText.discover(page('name'))), checksum: expect.any(Number) };
-        expect(await byBytes.discover(page('nome'))).toEqual(expected);
+        expect(await byBytes.discover(page('zzzz'))).toEqual(expected);
       }),
       { numRuns: 1500 },
     );

@@ -43,7 +43,7 @@ export class PlainLinks {
   ): TakeLink {
     const cache = this.#cache;
     const folders = `${folderOf(page.replace(/[?#].*/s, ''))} ${folder}`;
-    if (folders !== this.#folders || cache.isFull) cache.clear();
+    if (folders !== this.#folders || cache.isNearlyFull) cache.clear();
     this.#folders = folders;
     return (start, end) => {
       const pathEnd = seek(view, HASH_SIGN, start, end);

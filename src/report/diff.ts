@@ -106,7 +106,9 @@ export async function* diffRuns(before: RunView, after: RunView, options: DiffOp
   await unknown.follow();
   for (const side of SIDES.filter((side) => unknown.count(side) > 0)) {
     const [own, other] = [views[side].id, views[1 - side]?.id];
-    warn(`Not compared: ${plural(unknown.count(side), 'URL')} of run ${own} that run ${other} could not reach.`);
+    warn(
+      `Not compared: ${plural(unknown.count(side), 'URL')} of run ${own} that run ${other} skipped or could not reach.`,
+    );
   }
 
   const items = await ItemDiff.between(sides);

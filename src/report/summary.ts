@@ -9,10 +9,17 @@ const LIMITS: Record<LimitName, string> = {
   pagesPerHost: 'the limit on pages per host (--max-pages-per-host)',
 };
 
-const tally = (counts: [string, number][]): string =>
+/** The rules that most runs meet, in words that need no manual. */
+const REFUSALS = new Map([
+  ['robots', 'blocked by robots.txt'],
+  ['scope', 'out of scope'],
+  ['exclude', 'excluded'],
+]);
+
+const describeRefusals = (counts: [string, number][]): string =>
   counts
     .toSorted((a, b) => b[1] - a[1])
-    .map(([name, count]) => `${formatCount(count)} ${name}`)
+    .map(([rule, count]) => `${plural(count, 'URL')} ${REFUSALS.get(rule) ?? `skipped by the rule "${rule}"`}`)
     .join(', ');
 
 /** A run's summary for people: a headline, then a line for each thing that they should know. */
@@ -26,7 +33,11 @@ export function describeSummary(summary: Summary): string[] {
   ];
   const lines = [`Run ${run} ${state} in ${formatDuration(durationMs)}: ${counts.filter(Boolean).join(', ')}.`];
   const byRule = Object.entries(refused);
-  if (byRule.length > 0) lines.push(`Not fetched, by rule: ${tally(byRule)}. \`dragline explain URL\` says why.`);
+  // The error of such a run gives the cause, which is often a server that is down and not its robots.txt.
+  const failedAtStart = state === 'failed' && requested === 0;
+  if (byRule.length > 0 && !failedAtStart) {
+    lines.push(`Not fetched: ${describeRefusals(byRule)}. \`dragline explain URL\` says why.`);
+  }
   if (refused.action) {
     lines.push(
       `Skipped ${plural(refused.action, 'link')} that may change the site. --follow-actions fetches such links.`,
@@ -39,7 +50,9 @@ export function describeSummary(summary: Summary): string[] {
   }
   for (const [trap, count] of Object.entries(traps)) {
     const cure = trap === 'variants' ? 'set `traps.variants` to 0' : 'raise its limit under `traps`';
-    lines.push(`The crawler trap rule ${trap} skipped ${plural(count, 'URL')}. If they are real pages, ${cure}.`);
+    lines.push(
+      `The crawler trap rule "${trap}" skipped ${plural(count, 'URL')}. If they are real pages, ${cure} in the configuration file.`,
+    );
   }
   if (summary.deadProxies) lines.push(`Dead proxies: ${formatCount(summary.deadProxies)}. The warnings name them.`);
   if (summary.patterns) lines.push('Most requests went to these URL patterns. To leave one out, add its flag:');

@@ -27,3 +27,14 @@ test('a secret that a page repeats is in neither its facts nor its text', async 
   expect(stdout).toContain('Your key is');
   expect(stdout).not.toContain('Zq9');
 });
+
+test('export confirms a file that it wrote, unless it is told to be quiet', async () => {
+  const site = await serve({ '/': '<title>Saws</title>' });
+  const { run } = workspace();
+  await run(['crawl', site.url]);
+  const said = async (...args: string[]) => (await run(['export', ...args])).stderr;
+  expect(await said('emails', '-o', 'a.csv')).toBe('Wrote the email addresses of run 1 to a.csv.\n');
+  expect(await said('sitemap', '-o', 'a.xml')).toBe('Wrote the sitemap of run 1 to a.xml.\n');
+  expect(await run(['export', 'pages', '-o', 'a.csv', '--quiet'])).toEqual({ code: 0, stdout: '', stderr: '' });
+  expect(await said('pages', '-o', '-')).toBe('');
+});

@@ -8,9 +8,12 @@ import { anyCase, idOf, type RunName } from '../arguments.js';
 import { outputFlags } from '../flags.js';
 import { examples } from '../help.js';
 import { chooseFormat, isFile, kindOf, type OutputChoice, writeOutput } from '../output.js';
-import { addReading, RUN_OPTION } from '../reading.js';
+import { addReading, QUIET_OPTION, RUN_OPTION } from '../reading.js';
+import { log } from '../terminal.js';
 
 type Exportable = keyof typeof EXPORTS | 'sitemap' | 'markdown';
+
+const NOUNS: Partial<Record<Exportable, string>> = { emails: 'email addresses', markdown: 'Markdown files' };
 
 async function writeSitemap(view: RunView, { file, format }: OutputChoice, base: string | undefined): Promise<void> {
   chooseFormat({ file, format }, ['xml']);
@@ -36,6 +39,11 @@ async function exportMarkdown(view: RunView, { file: folder, format }: OutputCho
   for await (const { path, chunks } of textFiles(view)) await writeOutput(join(folder, path), chunks);
 }
 
+async function exportRecords(view: RunView, output: OutputChoice, what: keyof typeof EXPORTS): Promise<void> {
+  const format = chooseFormat(output, ['jsonl', 'json', 'csv', 'text']);
+  await writeOutput(output.file, EXPORTS[what](view, format));
+}
+
 export function define(command: Command): void {
   const read = addReading(command, outputFlags('jsonl (the default), json, csv or text; a sitemap is xml'));
   command
@@ -45,6 +53,7 @@ export function define(command: Command): void {
     .addArgument(anyCase(new Argument('<what>', 'what to export'), [...Object.keys(EXPORTS), 'sitemap', 'markdown']))
     .option(...RUN_OPTION)
     .option('--base <url>', "the URL of the folder that a split sitemap will be served from (default: the site's root)")
+    .option(...QUIET_OPTION)
     .addHelpText(
       'after',
       examples([
@@ -57,17 +66,18 @@ export function define(command: Command): void {
         'export markdown -o text/',
       ]),
     )
-    .action((what: Exportable, { run, base }: { run?: RunName; base?: string }) =>
+    .action((what: Exportable, { run, base, quiet }: { run?: RunName; base?: string; quiet?: boolean }) =>
       read(
         async (store, output) => {
           if (base !== undefined && what !== 'sitemap') {
             throw new UsageError('bad-usage', '--base is for `export sitemap`.', { hint: 'Leave it out.' });
           }
           const view = await store.view(idOf(run));
-          if (what === 'sitemap') return writeSitemap(view, output, base);
-          if (what === 'markdown') return exportMarkdown(view, output);
-          const format = chooseFormat(output, ['jsonl', 'json', 'csv', 'text']);
-          await writeOutput(output.file, EXPORTS[what](view, format));
+          if (what === 'sitemap') await writeSitemap(view, output, base);
+          else if (what === 'markdown') await exportMarkdown(view, output);
+          else await exportRecords(view, output, what);
+          if (isFile(output.file) && !quiet)
+            log(`Wrote the ${NOUNS[what] ?? what} of run ${view.id} to ${output.file}.`);
         },
         { toFolder: what === 'markdown' },
       ),

@@ -18,7 +18,7 @@ export const RESOURCE_LAYOUT: Layout<Resource> = {
       error && error.code !== 'http-status' && state !== 'fetch-forbidden' && `${error.code}: ${error.message}`,
       state === 'discovered' && 'not fetched yet',
       state !== 'parse-ignored' && reason,
-      guess && 'a guess',
+      guess && 'guessed URL, not a link',
       unverified && 'certificate not verified',
     ].filter(Boolean);
     const request = `${method === 'GET' ? '' : `${method} `}${url}${redirect ? ` -> ${redirect}` : ''}`;

@@ -28,13 +28,13 @@ async function describeCopy(view: RunView, isFinished: boolean): Promise<string[
   const mirror = mirrorShape.mirror.parse((await view.config()).mirror);
   if (!mirror) return [];
   const folder = shorten(mirror.folder);
-  if (!isFinished) return [`The copy in ${folder} is as it was: it is updated when the run finishes.`];
+  if (!isFinished) return [`The folder "${folder}" will be updated when the run finishes.`];
   const notes = [...(await readFileNotes(view)).values()];
   const size = notes.reduce((sum, note) => sum + note.size, 0);
   const needServer = notes.filter(({ needsServer }) => needsServer).length;
   const startFile = await findStartFile(view, folder);
   return [
-    `The copy in ${folder} has ${plural(notes.length, 'file')} of this run (${formatSize(size)}).`,
+    `Mirrored ${plural(notes.length, 'file')} (${formatSize(size)}) to the folder "${folder}".`,
     ...(startFile ? [`Open ${startFile}`] : []),
     ...(needServer > 0
       ? [

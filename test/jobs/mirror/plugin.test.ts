@@ -69,6 +69,7 @@ test('a killed update leaves the old copy, and resuming it gives the folder of a
   for (let id = 1; id < 10; id++) writeFileSync(join(staging, `${id}-draft`), 'half');
   expect((await run(['resume'])).code).toBe(0);
   const { stderr } = await run(['mirror', site.url]);
+  expect(stderr).toMatch(/^Mirrored \d+ files? \(.+\) to the folder "mirror"\.$/m);
   expect(stderr).toContain(`Open ${join('mirror', `127.0.0.1_${site.port}`, 'index.html')}`);
   expect(readTree(folder)).toEqual(readTree(join(cwd, 'mirror')));
   expect(readdirSync(folder)).toHaveLength(1);

@@ -30,7 +30,7 @@ async function start(program: string, args: string[], port: number) {
 }
 
 describeWith('nginx', NGINX, 'nginx', () => {
-  test('a header that ends in a space is kept, over HTTP/1.1 and HTTP/2', async () => {
+  test('a header that ends in a space is kept, and cookies that pass only when compressed are sent', async () => {
     const [folder, port] = [tempFolder(), await freePort()];
     const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((kind) => `${kind}_temp_path .;`);
     writeFileSync(
@@ -46,6 +46,8 @@ describeWith('nginx', NGINX, 'nginx', () => {
       connection: { protocol: 'h2' },
       setCookies: ['s=1;', 't=2'],
     });
+    const cookie = `session=${'0a1c'.repeat(2300)}`;
+    expect(await open({ tls }).get(url, { headers: { cookie } })).toMatchObject({ status: 200 });
   });
 });
 

@@ -1,6 +1,6 @@
 // Header compression (RFC 7541). Strings have a character for each byte.
 import { ProtocolError } from './frames.js';
-import { decodeHuffman } from './huffman.js';
+import { decodeHuffman, encodeHuffman } from './huffman.js';
 
 export type Field = readonly [name: string, value: string];
 
@@ -26,18 +26,26 @@ export const EMPTY_TABLE = '\x20';
 
 export const sizeOf = ([name, value]: Field): number => name.length + value.length + 32;
 
-function encodeInteger(value: number, prefixBits: number): string {
+function encodeInteger(value: number, prefixBits: number, flags = 0): string {
   const most = (1 << prefixBits) - 1;
-  if (value < most) return String.fromCharCode(value);
-  let text = String.fromCharCode(most);
+  if (value < most) return String.fromCharCode(flags | value);
+  let text = String.fromCharCode(flags | most);
   let rest = value - most;
   for (; rest >= 128; rest >>>= 7) text += String.fromCharCode((rest & 127) | 128);
   return text + String.fromCharCode(rest);
 }
 
-const encodeString = (text: string): string => encodeInteger(text.length, 7) + text;
+/** Servers limit a field's encoded size, nginx to 8 kB, and browsers get large cookies past that by the Huffman code. */
+const LONGEST_PLAIN = 4096;
 
-/** As a literal that enters no table: no longer than in HTTP/1.1, and a secret's length gives nothing away (7.1). */
+function encodeString(text: string): string {
+  const coded = text.length > LONGEST_PLAIN ? encodeHuffman(text) : text;
+  return coded.length < text.length
+    ? encodeInteger(coded.length, 7, 0x80) + coded
+    : encodeInteger(text.length, 7) + text;
+}
+
+/** As a literal that enters no table, and so is no longer than in HTTP/1.1. */
 export function encodeField(name: string, value: string): string {
   const index = NAME_INDEXES.get(name);
   return (index ? encodeInteger(index, 4) : `\0${encodeString(name)}`) + encodeString(value);

@@ -62,3 +62,19 @@ export function decodeHuffman(bytes: Buffer, start: number, end: number): string
   const padding = (1 << length) - 1;
   return length < 8 && ((bytes[end - 1] ?? 0) & padding) === padding ? text.toString('latin1', 0, size) : undefined;
 }
+
+/** By symbol. Each code is the one before it plus one, with zeros added to make up its length. */
+const CODES: string[] = [];
+let next = '';
+for (const [length, symbols] of Object.entries(SYMBOLS)) {
+  for (const symbol of symbols) {
+    CODES[symbol] = next.padEnd(Number(length), '0');
+    next = (Number.parseInt(CODES[symbol], 2) + 1).toString(2).padStart(Number(length), '0');
+  }
+}
+
+/** Takes and gives a character for each byte. It is slow, and meant for the rare long value. */
+export function encodeHuffman(text: string): string {
+  const bits = Array.from(text, (character) => CODES[character.charCodeAt(0)]).join('');
+  return bits.replace(/.{1,8}/g, (byte) => String.fromCharCode(Number.parseInt(byte.padEnd(8, '1'), 2)));
+}

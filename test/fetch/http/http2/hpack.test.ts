@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { FrameReader, frame, ProtocolError } from '../../../../src/fetch/http/http2/frames.js';
 import { encodeField, HeaderDecoder } from '../../../../src/fetch/http/http2/hpack.js';
-import { decodeHuffman } from '../../../../src/fetch/http/http2/huffman.js';
+import { decodeHuffman, encodeHuffman } from '../../../../src/fetch/http/http2/huffman.js';
 
 const huffman = (hex: string) => decodeHuffman(Buffer.from(hex, 'hex'), 0, hex.length / 2);
 const latin1 = (maxLength: number) =>
@@ -26,6 +26,15 @@ test('Huffman text is refused for its end symbol, and for padding that is long o
   expect(huffman('1f')).toBe('a');
   expect(huffman('fffffff3')).toBe('\n');
   expect(['ffffffff', '1fff', '18'].map(huffman)).toEqual([undefined, undefined, undefined]);
+});
+
+test('Huffman text comes back as it was encoded', () => {
+  fc.assert(
+    fc.property(
+      latin1(300),
+      (text) => void expect(huffman(Buffer.from(encodeHuffman(text), 'latin1').toString('hex'))).toBe(text),
+    ),
+  );
 });
 
 test('any field comes back as it was encoded', () => {

@@ -91,7 +91,7 @@ describe('links in other encodings', () => {
 
   test('UTF-16 of either byte order gives the links and positions of UTF-8', async () => {
     const html = '\ufeff<p>\né😀 <a href="é?q=é">ü</a>';
-    const expected = await discover(html, { positions: true });
+    const expected = { ...(await discover(html, { positions: true })), checksum: expect.any(Number) };
     expect(expected.links).toMatchObject([{ line: 2, column: 13, text: 'ü' }]);
     expect(await discover(Buffer.from(html, 'utf16le'), { positions: true })).toEqual(expected);
     expect(await discover(Buffer.from(html, 'utf16le').swap16(), { positions: true })).toEqual(expected);

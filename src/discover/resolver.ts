@@ -25,6 +25,8 @@ export interface Resolve {
 export type Resolver = (base: URL, encodeQuery?: Codec['encodeQuery']) => Resolve;
 
 const CAPACITY = 65_000;
+/** For a resolver that serves one document. The usual cache takes longer to allocate than that would save. */
+export const FOR_ONE_DOCUMENT = 256;
 const LONGEST_CACHED = 512;
 /** `../` as three bytes of a little-endian word. */
 const STEP_UP = 0x2f2e2e;

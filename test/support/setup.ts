@@ -1,6 +1,8 @@
 import fc from 'fast-check';
 
 fc.configureGlobal({ seed: 20261220, numRuns: 200 });
+// `npm run test:unit` tries as many of a property's cases as fit in a second.
+if (process.env.MODE === 'unit') fc.configureGlobal({ ...fc.readConfigureGlobal(), interruptAfterTimeLimit: 1000 });
 
 // Tests talk to their own servers alone, whatever proxy or certificate authorities the machine names.
 for (const name of Object.keys(process.env)) {

@@ -1,7 +1,7 @@
 // A URL in a custom property is resolved by the stylesheet that uses the property (CSS Variables, 2.1), which may be
 // another than the one that holds it.
 import { isMarkupOrCss } from '../../discover/media-type.js';
-import { createResolver } from '../../discover/resolver.js';
+import { createResolver, FOR_ONE_DOCUMENT } from '../../discover/resolver.js';
 import { findSpans } from '../../discover/spans.js';
 import { withoutFragment } from '../../model/hash-route.js';
 import type { Link } from '../../model/link.js';
@@ -27,7 +27,7 @@ export async function noteCustomProperties({ task, result, response, body, notes
   const mediaType = result.contentType ?? '';
   if (!isMarkupOrCss(mediaType) || !body?.includes('url(') || !MAY_HOLD_URL.test(body.toString('latin1'))) return;
   const input = { url: new URL(task.url), headers: response?.headers ?? {}, mediaType, body };
-  const { links } = await findSpans(input, createResolver());
+  const { links } = await findSpans(input, createResolver(FOR_ONE_DOCUMENT));
   const unresolved = links.flatMap(
     ({ customProperty, guess, href }): Unresolved => (customProperty && guess ? [[customProperty, href]] : []),
   );

@@ -7,7 +7,7 @@ import { anchorsOf } from '../../../discover/html/anchors.js';
 import { FOR_POSITIONS } from '../../../discover/html/attributes.js';
 import { linkText } from '../../../discover/html/link-text.js';
 import { visitAttributeUrls } from '../../../discover/html/references.js';
-import { createResolver } from '../../../discover/resolver.js';
+import { createResolver, FOR_ONE_DOCUMENT } from '../../../discover/resolver.js';
 import type { Findings, LinkOptions } from '../../../discover/source.js';
 import { decodeTextFile } from '../../../util/text-file.js';
 import { USER_CONTENT } from '../scripted-fragments.js';
@@ -55,7 +55,7 @@ export async function findInMarkdown(bytes: Buffer, { url, path, maxLinks }: Mar
   const headers = { 'content-type': 'text/html; charset=utf-8' };
   const document = await openDocument({ url, headers, mediaType: 'text/html', body }, FOR_POSITIONS);
   const { markup } = document;
-  const collector = new LinkCollector(document, createResolver(), {
+  const collector = new LinkCollector(document, createResolver(FOR_ONE_DOCUMENT), {
     positions: true,
     maxLinks,
     sources: [],

@@ -75,6 +75,17 @@ function withOtherBuild(contenders) {
   return Object.fromEntries(entries);
 }
 
+/** Debian's wget2 now and then ends in a segmentation fault over HTTP/2. */
+async function measureAgainIfCrashed(command, options, tries = 3) {
+  try {
+    return await measure(command, options);
+  } catch (error) {
+    if (command[0] !== 'wget2' || !error.message.includes('exited with 139') || tries === 1) throw error;
+    console.log('wget2 crashed, and runs again.');
+    return measureAgainIfCrashed(command, options, tries - 1);
+  }
+}
+
 /**
  * Runs each contender once a turn, and prints its medians. A contender has `command`, and may have `codes` (the exit
  * codes that are fine), `runs` (if it is too slow for every turn), `tree` (see `measure`) and `count`, which reads how much it did.
@@ -85,7 +96,10 @@ export async function race(given, runs) {
   for (let turn = 0; turn < runs; turn++) {
     for (const [name, { command, codes, count, tree, runs: own = runs }] of Object.entries(contenders)) {
       if (turn >= own) continue;
-      const { seconds, megabytes, processes, cpuSeconds, ...output } = await measure(command, { codes, tree });
+      const { seconds, megabytes, processes, cpuSeconds, ...output } = await measureAgainIfCrashed(command, {
+        codes,
+        tree,
+      });
       results[name].push({ seconds, megabytes, processes, cpuSeconds, count: count?.(output) });
       rmSync(output.cwd, { recursive: true });
     }

@@ -87,6 +87,7 @@ test('random paths select what fontoxpath selects, in document order', () => {
       expect(ours.xpath(expression).map(({ text }) => text)).toEqual(expected);
       if (expected.length > 0) matched++;
     }),
+    { interruptAfterTimeLimit: undefined },
   );
   expect(matched).toBeGreaterThan(100);
 });

@@ -169,7 +169,7 @@ test('whatever Intl writes, in any locale and style, reads back equal or stays t
       const expected = date.toISOString().slice(0, style.hour || style.timeStyle ? 19 : 10);
       expect(reading.value.replace(/(Z|\+00:00)$/, ''), `${tag}: ${text}`).toBe(expected);
     }),
-    { numRuns: runs },
+    { numRuns: runs, interruptAfterTimeLimit: undefined },
   );
   expect(converted).toBeGreaterThan(runs * 0.6);
 }, 120_000);

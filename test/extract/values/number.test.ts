@@ -233,7 +233,7 @@ test('whatever Intl writes, in any locale and style, reads back equal or stays t
       converted++;
       expect(reading.value, `${tag}: ${text}`).toBe(value);
     }),
-    { numRuns: runs },
+    { numRuns: runs, interruptAfterTimeLimit: undefined },
   );
   expect(converted).toBeGreaterThan(runs * 0.7);
 }, 120_000);

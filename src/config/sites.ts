@@ -66,7 +66,6 @@ export class SiteConfig {
   readonly #startsSecure: boolean;
   readonly #byOrigin = new LruCache<string, SiteSettings>(20_000);
   readonly #byLayers = new Map<string, SiteSettings>();
-  #last: { root: string; settings: SiteSettings } | undefined;
 
   /** It takes the credentials out of `starts`. */
   constructor(config: Config, starts: URL[]) {
@@ -92,17 +91,12 @@ export class SiteConfig {
   addBase(url: URL): void {
     this.#baseHosts.add(url.host);
     this.#byOrigin.delete(url.origin);
-    this.#last = undefined;
   }
 
   /** Origins with the same settings get the same object. */
   for(url: URL): SiteSettings {
-    // One origin is asked about many times in a row.
-    if (this.#last && url.href.startsWith(this.#last.root)) return this.#last.settings;
     const origin = originOf(url);
-    const settings = this.#byOrigin.get(origin) ?? this.#byOrigin.set(origin, this.#resolve(url));
-    this.#last = url.host === '' ? undefined : { root: `${origin}/`, settings };
-    return settings;
+    return this.#byOrigin.get(origin) ?? this.#byOrigin.set(origin, this.#resolve(url));
   }
 
   #resolve(url: URL): SiteSettings {

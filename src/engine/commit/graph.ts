@@ -65,7 +65,6 @@ export class GraphChange {
   readonly newBases: URL[] = [];
   readonly #parts: GraphParts;
   readonly #improved = new Set<SeenResource>();
-  #last: { root: string; site: Site } | undefined;
 
   constructor(parts: GraphParts) {
     this.#parts = parts;
@@ -180,7 +179,6 @@ export class GraphChange {
   }
 
   #siteOf(url: URL): Site {
-    if (this.#last && url.href.startsWith(this.#last.root)) return this.#last.site;
     const origin = originOf(url);
     let site = this.#parts.sites.get(origin);
     if (!site) {
@@ -189,7 +187,6 @@ export class GraphChange {
       this.batch.sites.add(site);
       this.newSites.push(site);
     }
-    if (url.host !== '') this.#last = { root: `${origin}/`, site };
     return site;
   }
 }

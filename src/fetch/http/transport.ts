@@ -61,11 +61,9 @@ export function createTransport({ settings, site, starts, env, warn }: Transport
   const budget = new BodyBudget();
   const blocks = new BlockPool();
   const origins = new LruCache<string, Origin>(REMEMBERED_ORIGINS);
-  let last: { root: string; origin: Origin } | undefined;
   let closed = false;
 
   function originOf(url: URL): Origin {
-    if (last && url.href.startsWith(last.root)) return last.origin;
     const { protocol, origin: name } = url;
     if (protocol !== 'http:' && protocol !== 'https:') {
       throw failure('unsupported-scheme', `URLs that start with ${protocol} are not fetched.`);
@@ -83,7 +81,6 @@ export function createTransport({ settings, site, starts, env, warn }: Transport
       };
       origins.set(name, origin);
     }
-    last = { root: origin.url.href, origin };
     return origin;
   }
 

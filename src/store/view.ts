@@ -1,7 +1,7 @@
 import type { StoredCookie } from '../model/cookie.js';
 import type { Decision } from '../model/decision.js';
 import type { MalformedLink } from '../model/link.js';
-import { RESOURCE_STATES, type ResourceState } from '../model/resource.js';
+import { RESOURCE_STATES } from '../model/resource.js';
 import type { Run } from '../model/run.js';
 import type { Site } from '../model/site.js';
 import type * as stored from '../model/stored.js';
@@ -79,22 +79,25 @@ export class SqlRunView implements stored.RunView {
   }
 
   async totals(): Promise<stored.Totals> {
-    const groups = await this.#query<{ state: ResourceState; rule: string | null; count: number; bytes: number }>(
-      `SELECT r.state, CASE WHEN r.kind <> 'sitemap' OR r.guess = 0 THEN d.rule END AS rule, count(*) AS count,
-         coalesce(sum(CASE WHEN r.checksum IS NOT NULL AND ${WAS_READ} THEN r.size END), 0) AS bytes
-       FROM resource r ${JOIN_REFUSAL} WHERE r.run = ? GROUP BY 1, 2`,
+    // With no GROUP BY over all resources, for which SQLite would sort them.
+    const counts = RESOURCE_STATES.map((state) => `count(*) FILTER (WHERE r.state = '${state}') AS "${state}"`);
+    const [sums] = await this.#query<stored.Totals['states'] & { bytes: number }>(
+      `SELECT ${counts}, coalesce(sum(CASE WHEN r.checksum IS NOT NULL AND ${WAS_READ} THEN r.size END), 0) AS bytes
+       FROM resource r WHERE r.run = ?`,
       this.id,
     );
-    const states = Object.fromEntries(RESOURCE_STATES.map((state) => [state, 0])) as Record<ResourceState, number>;
-    const refused = new Map<string, number>();
-    for (const { state, rule, count } of groups) {
-      states[state] += count;
-      if (rule !== null && state !== 'parse-ignored') refused.set(rule, (refused.get(rule) ?? 0) + count);
-    }
+    const { bytes, ...states } = sums as NonNullable<typeof sums>;
+    const rules = await this.#query<{ rule: string; count: number }>(
+      `SELECT d.rule, count(*) AS count FROM site s
+       JOIN resource r ON r.site = s.id AND r.state IN ('fetch-ignored', 'fetch-forbidden') ${JOIN_REFUSAL}
+       WHERE s.run = ? AND d.rule IS NOT NULL AND (r.kind <> 'sitemap' OR r.guess = 0)
+       GROUP BY 1 ORDER BY min(r.state), 1`,
+      this.id,
+    );
+    const refused = Object.fromEntries(rules.map(({ rule, count }) => [rule, count]));
     const [items] = await this.#query<{ count: number }>('SELECT count(*) AS count FROM item WHERE run = ?', this.id);
     const { requested, errors, queued } = await this.run();
-    const bytes = groups.reduce((sum, group) => sum + group.bytes, 0);
-    return { requested, errors, queued, states, refused: Object.fromEntries(refused), bytes, items: items?.count ?? 0 };
+    return { requested, errors, queued, states, refused, bytes, items: items?.count ?? 0 };
   }
 
   async sites(): Promise<Site[]> {

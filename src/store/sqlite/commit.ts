@@ -3,7 +3,7 @@ import type { Decision } from '../../model/decision.js';
 import type { Item } from '../../model/resource.js';
 import type { RobotsOutcome, Site } from '../../model/site.js';
 import { runInUse } from '../failures.js';
-import type { Batch, StoredOutcome } from '../store.js';
+import type { Batch, SeenResource, StoredOutcome } from '../store.js';
 import {
   ADD,
   type Columns,
@@ -57,6 +57,8 @@ const SQL = {
   decision: `INSERT INTO decision (run, rule, reason, provisional, trace) VALUES (?, ?, ?, ?, ?)
     ON CONFLICT DO UPDATE SET run = run RETURNING id`,
   reroute: updateResource(REROUTE),
+  referrer: `UPDATE OR FAIL resource SET hops = ?, referrer = ?, source = ?, guess = ?, nofollow = ?
+    WHERE id = ? AND depth = ? AND kind = ?`,
   rejudge: updateResource(REJUDGE),
   outcome: updateResource(OUTCOME),
   reopen: updateResource(REOPEN),
@@ -107,6 +109,13 @@ export function prepareCommit(database: Database, run: number, token: string): (
     for (const [index, { resource }] of added.entries()) resource.id = lastId - added.length + 1 + index;
   }
 
+  /** Most often only the referrer is new. SQLite would rewrite the indexes on depth and kind all the same, if they were set. */
+  function saveRoute(resource: SeenResource): void {
+    const { id, depth, hops, referrerId, kind, source, guess, nofollow } = resource;
+    const { changes } = sql.referrer.run(hops, referrerId, source, Number(guess), Number(nofollow), id, depth, kind);
+    if (changes === 0) sql.reroute.run(REROUTE.valuesOf(resource), id);
+  }
+
   function saveFindings(outcomes: StoredOutcome[]): void {
     for (const { insert, rowsOf } of findings) {
       const rows: unknown[][] = [];
@@ -133,7 +142,7 @@ export function prepareCommit(database: Database, run: number, token: string): (
     const duplicates = new Set<Item>();
     for (const site of batch.sites) saveSite(site);
     addResources(batch.added);
-    for (const resource of batch.rerouted) sql.reroute.run(REROUTE.valuesOf(resource), resource.id);
+    for (const resource of batch.rerouted) saveRoute(resource);
     for (const entry of batch.rejudged) sql.rejudge.run(REJUDGE.valuesOf(entry, idOf), entry[0].id);
     for (const outcome of batch.outcomes) saveOutcome(outcome, duplicates);
     saveFindings(batch.outcomes);

@@ -58,18 +58,19 @@ function toCell(cell: unknown): unknown {
   return typeof cell === 'bigint' ? Number(cell) : cell;
 }
 
-const toRow = (row: unknown): unknown =>
-  Object.fromEntries(Object.entries(row as object).map(([name, cell]) => [name, toCell(cell)]));
-
 /** Parameters are values or arrays of values, after an optional object of named ones. `undefined` is NULL. */
 export class Statement {
   /** The names of the result's columns. */
   readonly columns: string[];
   readonly #native: NativeStatement;
+  readonly #blankRow: Record<string, unknown>;
 
   constructor(native: NativeStatement) {
     native.setAllowUnknownNamedParameters(true);
+    // The drivers take a quarter longer over a row if they make the object.
+    native.setReturnArrays(true);
     this.columns = native.columns().map(({ name }) => name);
+    this.#blankRow = Object.fromEntries(this.columns.map((name) => [name, null]));
     this.#native = native;
   }
 
@@ -83,19 +84,20 @@ export class Statement {
   }
 
   get(...parameters: unknown[]): unknown {
-    return this.#read(() => this.#native.get(...toValues(parameters)), toRow);
+    return this.all(...parameters)[0];
   }
 
   all(...parameters: unknown[]): unknown[] {
-    return this.#read(
-      () => this.#native.all(...toValues(parameters)),
-      (rows) => rows.map(toRow),
-    );
+    const { columns } = this;
+    return this.#read(toValues(parameters)).map((cells) => {
+      const row = { ...this.#blankRow };
+      for (let at = 0; at < columns.length; at++) row[columns[at] as string] = cells[at];
+      return row;
+    });
   }
 
   /** The rows one by one, as arrays. The statement is of no other use afterwards. */
   *arrays(): Generator<unknown[]> {
-    this.#native.setReturnArrays(true);
     this.#native.setReadBigInts(true);
     try {
       for (const row of this.#native.iterate()) yield row.map(toCell);
@@ -105,15 +107,15 @@ export class Statement {
   }
 
   /** The drivers refuse to round an integer past 2^53, and a server can claim a size or a date as large as it likes. */
-  #read<Result>(read: () => Result, round: (result: Result) => Result): Result {
+  #read(values: unknown[]): unknown[][] {
     try {
-      return read();
+      return this.#native.all(...values);
     } catch (error) {
       if (!messageOf(error).includes('too large to be represented')) throw withCode(error);
     }
     this.#native.setReadBigInts(true);
     try {
-      return round(coded(read));
+      return coded(() => this.#native.all(...values)).map((cells) => cells.map(toCell));
     } finally {
       this.#native.setReadBigInts(false);
     }

@@ -7,8 +7,7 @@ import lazy from '../../util/lazy-packages.cjs';
 export interface NativeStatement {
   readonly expandedSQL: string;
   run(...values: unknown[]): { changes: number; lastInsertRowid: number };
-  get(...values: unknown[]): unknown;
-  all(...values: unknown[]): unknown[];
+  all(...values: unknown[]): unknown[][];
   iterate(): IterableIterator<unknown[]>;
   columns(): { name: string }[];
   setAllowUnknownNamedParameters(enabled: boolean): void;

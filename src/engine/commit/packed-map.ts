@@ -1,22 +1,31 @@
 // Seen resources as bytes. As objects, a million would take hundreds of megabytes and most of the collector's time;
 // left to the store, each link to one of them costs a query.
 import type { SeenResource } from '../../store/store.js';
+import { detach } from '../../util/text.js';
 
 const FIRST_BYTES = 256 * 1024;
 const FIRST_SLOTS = 4096;
 const MAX_LOAD = 0.7;
 const MAX_SHORT = 0xffff;
+/** The URLs of further ones are kept whole. */
+const MAX_ORIGINS = 10_000;
+const LONGEST_ORIGIN = 100;
 const MAX_ID = 0xffff_ffff;
 
-/** A record is these words and then its text, a byte a character. One with no id is a text that others point to. */
-const [ID, REFERRER_ID, REFERRER, URL, TRAITS_AND_LENGTH, TEXT] = [0, 1, 2, 3, 4, 5];
+/**
+ * A record is these words, and then what follows the origin in its text, a byte a character. One with no id is a text
+ * that others point to.
+ */
+const [ID, REFERRER_ID, REFERRER, URL, TRAITS_AND_LENGTH, ORIGIN, TEXT] = [0, 1, 2, 3, 4, 5, 6];
 /** The address that no record has. */
 const NONE = 0;
+/** A slot has a record's address in these bits, and in the others those of its hash. */
+const ADDRESS = 2 ** 25 - 1;
 
 /** What thousands of resources have in common. */
 type Traits = Omit<SeenResource, 'id' | 'key' | 'url' | 'referrer' | 'referrerId'>;
 
-const wordsFor = (text: string): number => TEXT + Math.ceil(text.length / 4);
+const wordsFor = (length: number): number => TEXT + Math.ceil(length / 4);
 const fits = (text: string): boolean => text.length <= MAX_SHORT && !/[^\0-\xff]/.test(text);
 const isAlike = (a: Traits, b: Traits): boolean =>
   a.depth === b.depth &&
@@ -30,6 +39,36 @@ const isAlike = (a: Traits, b: Traits): boolean =>
   a.nofollow === b.nofollow &&
   a.provisional === b.provisional;
 
+/** Up to the slash that starts the path of an http or https URL. Any other cut would be as right, but save less. */
+function originLength(url: string): number {
+  const slash = url.indexOf('/', 'https://'.length);
+  return slash > 0 && slash <= LONGEST_ORIGIN ? slash : 0;
+}
+
+/** Gives a number to each value that records share, by its name. */
+class Numbering<Value> {
+  readonly values: Value[] = [];
+  readonly #numbers = new Map<string, number>();
+
+  numberOf(name: string, makeValue: (name: string) => Value): number {
+    let number = this.#numbers.get(name);
+    if (number === undefined) {
+      number = this.values.push(makeValue(name)) - 1;
+      this.#numbers.set(detach(name), number);
+    }
+    return number;
+  }
+
+  has(name: string): boolean {
+    return this.#numbers.has(name);
+  }
+
+  clear(): void {
+    this.values.length = 0;
+    this.#numbers.clear();
+  }
+}
+
 /** A map from key to resource, of bounded size. It compares whole keys, so it is exact. When it is full it starts anew. */
 export class PackedMap {
   /** Whether all that was ever put here still is. */
@@ -40,16 +79,16 @@ export class PackedMap {
   #words: Uint32Array;
   #bytes: Buffer;
   #used = NONE + 1;
-  /** Open addressing, in pairs: a hash and an address. */
-  #slots = new Int32Array(2 * FIRST_SLOTS);
+  /** Open addressing. */
+  #slots = new Int32Array(FIRST_SLOTS);
   #records = 0;
-  readonly #traits: Traits[] = [];
-  readonly #traitNumbers = new Map<string, number>();
+  readonly #origins = new Numbering<string>();
+  readonly #traits = new Numbering<Traits>();
   /** The links of one page come one after another, with one referrer and mostly the same traits. */
   #referrer: { text: string; at: number } | undefined;
   #lastTraits = 0;
 
-  /** In bytes. The slots add up to a third. */
+  /** In bytes, and at most 128 MiB. The slots add up to a third. */
   constructor(capacity: number) {
     this.#capacity = capacity;
     this.#words = new Uint32Array(Math.min(capacity, FIRST_BYTES) / 4);
@@ -62,7 +101,7 @@ export class PackedMap {
     const words = this.#words;
     const id = words[at + ID] as number;
     if (at === NONE || id === 0) return undefined;
-    const { method, depth, hops, kind, source, guess, nofollow, state, attempts, provisional } = this.#traits[
+    const { method, depth, hops, kind, source, guess, nofollow, state, attempts, provisional } = this.#traits.values[
       (words[at + TRAITS_AND_LENGTH] as number) >>> 16
     ] as Traits;
     const url = this.#textAt(words[at + URL] as number) ?? key;
@@ -79,7 +118,7 @@ export class PackedMap {
     const { id, key, url, referrer, referrerId } = resource;
     const isOdd =
       Math.max(id, referrerId ?? 0) > MAX_ID || !fits(key) || (url !== key && !fits(url)) || !fits(referrer ?? '');
-    if (isOdd || !this.#makeRoom(wordsFor(key) + wordsFor(url) + wordsFor(referrer ?? ''))) {
+    if (isOdd || !this.#makeRoom(wordsFor(key.length) + wordsFor(url.length) + wordsFor(referrer?.length ?? 0))) {
       this.delete(key);
       return;
     }
@@ -91,7 +130,7 @@ export class PackedMap {
       this.#referrer = { text: referrer, at: this.#intern(referrer) };
     words[at + REFERRER] = referrer === null ? NONE : (this.#referrer?.at as number);
     words[at + URL] = url === key ? NONE : this.#intern(url);
-    words[at + TRAITS_AND_LENGTH] = (this.#numberOf(resource) << 16) | key.length;
+    words[at + TRAITS_AND_LENGTH] = (this.#numberOf(resource) << 16) | this.#lengthAt(at);
   }
 
   delete(key: string): void {
@@ -109,16 +148,16 @@ export class PackedMap {
   }
 
   #find(text: string): number {
-    return this.#slots[this.#slotOf(text, this.#hash(text)) + 1] as number;
+    return (this.#slots[this.#slotOf(text, this.#hash(text))] as number) & ADDRESS;
   }
 
   /** The slot that holds the text, or else the empty one in which it belongs. */
   #slotOf(text: string, hash: number): number {
     const slots = this.#slots;
     const mask = slots.length - 1;
-    for (let slot = (hash << 1) & mask; ; slot = (slot + 2) & mask) {
-      const at = slots[slot + 1] as number;
-      if (at === NONE || (slots[slot] === hash && this.#spells(at, text))) return slot;
+    for (let slot = hash & mask; ; slot = (slot + 1) & mask) {
+      const entry = slots[slot] as number;
+      if (entry === NONE || (((entry ^ hash) & ~ADDRESS) === 0 && this.#spells(entry & ADDRESS, text))) return slot;
     }
   }
 
@@ -126,61 +165,59 @@ export class PackedMap {
     return (this.#words[at + TRAITS_AND_LENGTH] as number) & MAX_SHORT;
   }
 
+  #originAt(at: number): string {
+    return this.#origins.values[this.#words[at + ORIGIN] as number] as string;
+  }
+
   #spells(at: number, text: string): boolean {
-    if (this.#lengthAt(at) !== text.length) return false;
+    const origin = this.#originAt(at);
+    if (origin.length + this.#lengthAt(at) !== text.length || text.slice(0, origin.length) !== origin) return false;
     const bytes = this.#bytes;
-    const start = (at + TEXT) * 4;
-    for (let index = 0; index < text.length; index++) if (bytes[start + index] !== text.charCodeAt(index)) return false;
+    const shift = (at + TEXT) * 4 - origin.length;
+    for (let index = origin.length; index < text.length; index++)
+      if (bytes[shift + index] !== text.charCodeAt(index)) return false;
     return true;
   }
 
   #textAt(at: number): string | null {
     const start = (at + TEXT) * 4;
-    return at === NONE ? null : this.#bytes.toString('latin1', start, start + this.#lengthAt(at));
+    return at === NONE ? null : this.#originAt(at) + this.#bytes.toString('latin1', start, start + this.#lengthAt(at));
   }
 
   #intern(text: string): number {
     const hash = this.#hash(text);
     const slot = this.#slotOf(text, hash);
-    if (this.#slots[slot + 1] !== NONE) return this.#slots[slot + 1] as number;
+    if (this.#slots[slot] !== NONE) return (this.#slots[slot] as number) & ADDRESS;
+    const own = text.slice(0, originLength(text));
+    const origin = this.#origins.values.length < MAX_ORIGINS || this.#origins.has(own) ? own : '';
     const at = this.#used;
-    this.#used += wordsFor(text);
+    this.#used += wordsFor(text.length - origin.length);
     this.#words[at + ID] = 0;
-    this.#words[at + TRAITS_AND_LENGTH] = text.length;
-    this.#bytes.write(text, (at + TEXT) * 4, 'latin1');
-    this.#slots[slot] = hash;
-    this.#slots[slot + 1] = at;
-    if (++this.#records * 2 > this.#slots.length * MAX_LOAD) this.#addSlots();
+    this.#words[at + TRAITS_AND_LENGTH] = text.length - origin.length;
+    this.#words[at + ORIGIN] = this.#origins.numberOf(origin, detach);
+    this.#bytes.write(text.slice(origin.length), (at + TEXT) * 4, 'latin1');
+    this.#slots[slot] = (hash & ~ADDRESS) | at;
+    if (++this.#records > this.#slots.length * MAX_LOAD) this.#addSlots();
     return at;
   }
 
   #numberOf(resource: SeenResource): number {
-    const last = this.#traits[this.#lastTraits];
+    const last = this.#traits.values[this.#lastTraits];
     if (last && isAlike(resource, last)) return this.#lastTraits;
     const { method, depth, hops, kind, source, guess, nofollow, state, attempts, provisional } = resource;
     const name = `${depth} ${hops} ${attempts} ${kind} ${state} ${+guess}${+nofollow}${+provisional} ${method} ${source}`;
-    let number = this.#traitNumbers.get(name);
-    if (number === undefined) {
-      number =
-        this.#traits.push({ method, depth, hops, kind, source, guess, nofollow, state, attempts, provisional }) - 1;
-      this.#traitNumbers.set(name, number);
-    }
-    this.#lastTraits = number;
-    return number;
+    const copy = (): Traits => ({ method, depth, hops, kind, source, guess, nofollow, state, attempts, provisional });
+    this.#lastTraits = this.#traits.numberOf(name, copy);
+    return this.#lastTraits;
   }
 
   #addSlots(): void {
-    const old = this.#slots;
-    const slots = new Int32Array(old.length * 2);
-    const mask = slots.length - 1;
-    for (let from = 0; from < old.length; from += 2) {
-      if (old[from + 1] === NONE) continue;
-      let slot = ((old[from] as number) << 1) & mask;
-      while (slots[slot + 1] !== NONE) slot = (slot + 2) & mask;
-      slots[slot] = old[from] as number;
-      slots[slot + 1] = old[from + 1] as number;
+    this.#slots = new Int32Array(this.#slots.length * 2);
+    for (let at = NONE + 1; at < this.#used; at += wordsFor(this.#lengthAt(at))) {
+      const text = this.#textAt(at) as string;
+      const hash = this.#hash(text);
+      this.#slots[this.#slotOf(text, hash)] = (hash & ~ADDRESS) | at;
     }
-    this.#slots = slots;
   }
 
   /** Says whether there is room for so many words, and for one more set of traits. */
@@ -192,12 +229,13 @@ export class PackedMap {
       this.#words = all;
       this.#bytes = Buffer.from(all.buffer);
     }
-    if (this.#used + words > this.#words.length || this.#traits.length > MAX_SHORT) {
+    if (this.#used + words > this.#words.length || this.#traits.values.length > MAX_SHORT) {
       this.hasLostNothing = false;
       this.#used = NONE + 1;
-      this.#records = this.#traits.length = 0;
+      this.#records = 0;
       this.#slots.fill(0);
-      this.#traitNumbers.clear();
+      this.#origins.clear();
+      this.#traits.clear();
       this.#referrer = undefined;
     }
     return this.#used + words <= this.#words.length;

@@ -3,7 +3,7 @@ import { LruCache } from '../../util/lru-cache.js';
 import { PackedMap } from './packed-map.js';
 
 /** More objects would be slower: they would outlive the collector's young generation, and the processor's cache. */
-const CAPACITY = { objects: 4000, packedBytes: 96 * 1024 * 1024 };
+const CAPACITY = { objects: 4000, packedBytes: 80 * 1024 * 1024 };
 
 /**
  * The resources that a run knows: exact, since the store has the last word, and bounded, since only so many are kept

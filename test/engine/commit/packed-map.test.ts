@@ -82,3 +82,19 @@ test.each([{ url: 'http://a.test/я' }, { referrer: 'x'.repeat(70_000) }, { id: 
     expect([packed.hasLostNothing, packed.get(page(1).key)]).toEqual([false, undefined]);
   },
 );
+
+test('tells apart URLs that differ in their origin alone, however many origins there are', () => {
+  const packed = new PackedMap(4 << 20);
+  const urlOf = (n: number) => `https://${n % 7 === 0 ? 'long'.repeat(30) : 'a'}${n}.test/same`;
+  const pages = Array.from({ length: 15_000 }, (_, n) => page(n, { key: urlOf(n), url: urlOf(n) }));
+  for (const each of pages) packed.set(each);
+  expect(JSON.stringify(pages.map(({ key }) => packed.get(key)))).toBe(JSON.stringify(pages));
+  expect(packed.get(urlOf(15_000))).toBeUndefined();
+});
+
+test('takes no room for an origin that URLs share', () => {
+  const packed = new PackedMap(64_000);
+  const urlOf = (n: number) => `https://${'long'.repeat(20)}.test/${n}`;
+  for (let n = 0; n < 2000; n++) packed.set(page(n, { key: urlOf(n), url: urlOf(n), referrer: null }));
+  expect(packed.hasLostNothing).toBe(true);
+});

@@ -10,6 +10,7 @@ import type { Monitoring } from '../service/monitor.js';
 import { withoutPassword } from '../store/location.js';
 import { openStore } from '../store/open.js';
 import { EXIT } from './exit.js';
+import { limitHeapGrowth } from './heap.js';
 import { checkWritable, chooseFormat, isFile, type OutputChoice, print, writeOutput } from './output.js';
 import { logDetails, showProgress } from './progress.js';
 import { DEFAULT_DB } from './settings.js';
@@ -97,6 +98,7 @@ function close(summary: Summary, more: string[], { config, verbosity }: Supervis
 }
 
 export async function supervise(supervision: Supervision): Promise<void> {
+  limitHeapGrowth();
   const { logFormat, metricsPort } = supervision.verbosity;
   if (logFormat !== 'json' && metricsPort === undefined) return runToEnd(supervision, []);
   const { monitor } = await import('../service/monitor.js');

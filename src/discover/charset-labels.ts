@@ -29,13 +29,15 @@ export function* charsetLabels({ body, headers, mediaType, scan }: Undecoded): G
   if (mark === '<\0?\0') yield 'utf-16le';
   if (mark === '\0<\0?') yield 'utf-16be';
 
+  const head = body.toString('latin1', 0, PRESCAN_LENGTH);
   if (mediaType === 'text/html') {
     yield* metaLabels(body, scan ?? scanHtml(body, { wanted: FOR_LINKS }));
     // The standard's prescan knows no raw text, so it also heeds a `<meta>` inside a script or a title.
-    yield* metaLabels(body, scanHtml(body.subarray(0, PRESCAN_LENGTH), { wanted: FOR_LINKS, xml: true }));
+    if (/charset/i.test(head))
+      yield* metaLabels(body, scanHtml(body.subarray(0, PRESCAN_LENGTH), { wanted: FOR_LINKS, xml: true }));
   }
   const declaration = mediaType === 'text/css' ? CSS_CHARSET : XML_DECLARATION;
-  const label = declaration.exec(body.toString('latin1', 0, PRESCAN_LENGTH))?.[1];
+  const label = declaration.exec(head)?.[1];
   if (label) yield readAsAscii(label);
 }
 

@@ -39,7 +39,7 @@ export class AnchorNeeds {
     const keys = new Set<string>();
     for (const link of links) {
       const leadsOn = link.redirect || link.source === CLIENT_REDIRECT;
-      if (!leadsOn && (link.fragment === undefined || link.url.startsWith(own))) continue;
+      if (!leadsOn && (link.fragment === undefined || link.url.slice(0, own.length) === own)) continue;
       // Nobody keeps track of the fragments of links within the site, so any of its redirects may be handed one.
       const isNeeded =
         needsAnchor(link.fragment ?? null) || (leadsOn && (this.has(task) || !this.#isExternal(task.url)));

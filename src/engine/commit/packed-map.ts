@@ -7,7 +7,7 @@ const FIRST_BYTES = 256 * 1024;
 const FIRST_SLOTS = 4096;
 const MAX_LOAD = 0.7;
 const MAX_SHORT = 0xffff;
-/** The URLs of further ones are kept whole. */
+/** So many origins are kept once each. The URLs of further or longer ones are kept whole. */
 const MAX_ORIGINS = 10_000;
 const LONGEST_ORIGIN = 100;
 const MAX_ID = 0xffff_ffff;
